@@ -21,9 +21,9 @@ SECTIONS = (
     notched_parts,
     critical_distance,
     size_effect,
+    notched_bar,
     blind,
     other_paths,
-    notched_bar,
     strain_papers,
     stress_papers,
     welds,
@@ -31,12 +31,12 @@ SECTIONS = (
 )
 OPENING = """# Validation
 
-How near the models come to fatigue tests. `python -m validation` writes this page.
+How near do the predictions come to fatigue tests? `python -m validation` writes this page, and
+prints the detailed tables.
 
-The error of one test is log10(tested life/predicted life), so a mean below 0 is unsafe. "In × 2"
-is the share of tests within a factor of 2. Run-outs are left out. Short rankings show the best
-model, then those discussed. The public tube tests are from Chen, Bai, Zhou and Yang (Scientific
-Data 11:1027, 2024), and are not shipped. Repeated tests are averaged there, which hides scatter."""
+A **ratio** is the predicted value over the tested one, as a geometric mean. **Above 1 is unsafe.**
+"In × 2" is the share of lives within a factor of 2 of the test. Run-outs are left out."""
+LEGEND = "Mean and Std are of log10(tested life/predicted life), so a mean below 0 is unsafe."
 
 
 def main() -> None:
@@ -47,6 +47,7 @@ def main() -> None:
     if not page.data.is_dir():
         parser.error(f"{page.data} is absent. Give the folder of public test tables with --data.")
     (page.docs / "images").mkdir(parents=True, exist_ok=True)
+    print(LEGEND)
     blocks = [OPENING, *(block for module in SECTIONS for block in module.section(page))]
     (page.docs / "validation.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
 

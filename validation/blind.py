@@ -6,7 +6,7 @@ import numpy as np
 
 from fe_fatigue.materials import Material, load_material
 from fe_fatigue.notes import Notes
-from fe_fatigue.specimens.predict_files import errors_figure, lives_figure
+from fe_fatigue.specimens.predict_files import lives_figure
 from fe_fatigue.specimens.strain_life_fit import fit_strain_life
 from fe_fatigue.specimens.strain_life_priors import Beliefs
 from fe_fatigue.specimens.table import Tests, read_tests
@@ -16,7 +16,8 @@ from validation.page import (
     STATISTICS,
     Page,
     accuracy,
-    best_and,
+    detail,
+    life_ratio,
     pooled_lives,
     prose,
     ranking,
@@ -70,34 +71,38 @@ def section(page: Page) -> list[str]:
     single, combined = nine_materials(page.tubes())
     materials = fitted(single, Beliefs())
     lives = pooled_lives(combined, materials)
-    best = dict(list(lives.items())[:3])
+    detail("Blind test", ranking(combined, lives))
     return [
-        "## Blind test",
-        prose(f"""`fit strain-life` sees only a material's axial and torsion tests, without
-            stresses. `predict` then gives the lives of its combined tests: {len(combined)} tests
-            of {len(materials)} materials, without mean strain."""),
-        ranking(combined, lives),
-        page.picture(lives_figure(combined, best), "blind", "Predicted against tested life"),
-        page.picture(errors_figure(combined, best), "blind-errors", "The errors"),
-        prose(f"""**Use `{MODEL}` for ductile metals.** It is on the safe side in phase, but can be
-            unsafe out of phase at large strains. `swt`, `equivalent-strain` and `normal-stress` are
-            very unsafe out of phase."""),
+        "## Blind test on smooth tubes",
+        prose(f"""`fit strain-life` sees only a metal's axial and torsion tests, without their
+            stresses. `predict` then gives the lives of its combined tests. There are
+            {len(combined)} of them, on {len(materials)} metals, without mean strain. They are from
+            Chen, Bai, Zhou and Yang (Scientific Data 11:1027, 2024). That source averages repeated
+            tests, which hides scatter."""),
+        page.picture(lives_figure(combined, lives), "blind", "Each model against the tests"),
+        prose(f"""**Use `{MODEL}` for ductile metals.** It can be unsafe out of phase at large
+            strains. `swt`, `equivalent-strain` and `normal-stress` are very unsafe out of
+            phase."""),
         _breakdown(combined, lives[MODEL]),
-        *_robustness(page, single, combined),
-        *_aluminium(page),
+        _robustness(page, single, combined),
+        _aluminium(page),
     ]
 
 
 def _breakdown(tests: Tests, life: Array) -> str:
-    groups = {"In phase": folded_phase(tests) == 0, "Out of phase": folded_phase(tests) > 0}
+    phase = folded_phase(tests)
+    groups = {"All": phase >= 0, "In phase": phase == 0, "Out of phase": phase > 0}
     metals = {name: tests.column("material") == name for name in tests.materials()}
     worst = min(metals, key=lambda name: accuracy(tests[metals[name]], life[metals[name]]).within_2)
     groups[f"The worst metal, {worst}"] = metals[worst]
-    rows = [[name, on.sum(), *statistics(tests[on], life[on])] for name, on in groups.items()]
-    return table([f"`{MODEL}`", "Tests", *STATISTICS], rows)
+    rows = []
+    for name, on in groups.items():
+        shares = statistics(tests[on], life[on])[2:]
+        rows.append([name, on.sum(), f"{life_ratio(tests[on], life[on]):.2f}", *shares])
+    return table([f"`{MODEL}`", "Tests", "Life ratio", *STATISTICS[2:]], rows)
 
 
-def _robustness(page: Page, single: Tests, combined: Tests) -> list[str]:
+def _robustness(page: Page, single: Tests, combined: Tests) -> str:
     trials = {beliefs: blind_lives(single, combined, beliefs) for beliefs in CHOICES}
     wider = split(page.tubes(), fewest=2)
     cases = {
@@ -112,28 +117,22 @@ def _robustness(page: Page, single: Tests, combined: Tests) -> list[str]:
         ),
     }
     rows = [[name, len(case[0]), *statistics(*case)] for name, case in cases.items()]
-    return [
-        "### How far it carries over",
-        prose("""Two settings of the fit were chosen on these materials: how firmly k is drawn to 1,
-            and the estimate of non-proportional hardening. The first row chooses them without the
-            material that is predicted. The estimate's form was chosen on all nine, so expect a few
-            points less on a new metal. A solver's stresses usually lack that hardening, as in the
-            second row."""),
-        table([f"`{MODEL}`", "Tests", *STATISTICS], rows),
-    ]
+    detail("How far the blind test carries over", table([f"`{MODEL}`", "Tests", *STATISTICS], rows))
+    _, unhardened, _ = (accuracy(*case).within_2 for case in cases.values())
+    return prose(f"""Two settings of the fit were chosen on these metals: how firmly k is drawn to
+        1, and the estimate of extra hardening out of phase. So expect a few points less on a new
+        metal. A solver's stresses usually lack that hardening. Without it, {unhardened:.0%} are
+        within a factor of 2.""")
 
 
-def _aluminium(page: Page) -> list[str]:
+def _aluminium(page: Page) -> str:
     tests = read_tests(page.data / "7075-t651-strain.csv")
     single, combined = split(tests[sinusoidal(tests)])
     material = fit_strain_life(single, load_material("7075-T651"), Notes())
-    return [
-        prose(f"""7075-T651 (Zhao and Jiang, Int. J. Fatigue 30, 2008) is a hard case, with
-            measured stresses. Fitted on {len(single)} tests, many with a large mean
-            stress, its {combined.failed.sum()} combined failures give:"""),
-        ranking(combined, best_and(pooled_lives(combined, {"7075-T651": material}), "swt", MODEL)),
-        prose(f"""**`{MODEL}` does not suit this alloy: no single k fits it.** It turns from shear
-            to tensile cracking as the load falls. A smaller k helps the combined tests, but makes
-            the lives under a tensile mean far too long. For such an alloy, compare with `swt` or
-            `normal-stress`."""),
-    ]
+    lives = pooled_lives(combined, {"7075-T651": material})
+    detail(f"7075-T651, fitted on {len(single)} tests", ranking(combined, lives))
+    return prose(f"""**`{MODEL}` does not suit 7075-T651,** which turns from shear to tensile
+        cracking as the load falls. In {combined.failed.sum()} combined tests (Zhao and Jiang, Int.
+        J. Fatigue 30, 2008), its life ratio is {life_ratio(combined, lives[MODEL]):.2f}. A smaller
+        k helps there, but makes the lives under a tensile mean far too long. For such an alloy,
+        compare with `swt` or `normal-stress`.""")

@@ -10,7 +10,7 @@ import fe_fatigue as ff
 from fe_fatigue.notched_fit import NotchedTest, fit_critical_distance
 from fe_fatigue.notes import Notes
 from validation.notched_parts import notched_tests
-from validation.page import Page, prose, table
+from validation.page import Page, detail, prose, table
 
 Series = list[tuple[str, dict[str, Any], float]]  # each test's set, job and life
 
@@ -59,13 +59,14 @@ def _scores(rows: list[Any]) -> list[object]:
 def section(page: Page) -> list[str]:
     errors = compared(page.data.resolve().parent / "notched-parts")
     shares = "In × 3", "Over × 3 too long", "Strength in 15%"
+    headers = ["Other notches", "Points", *shares, "Median life ratio", "Strength ratio"]
+    scores = {name: _scores(rows) for name, rows in errors.items()}
+    detail("A fitted critical distance", table(headers, [[n, *row] for n, row in scores.items()]))
+    points, within, over, _, life, _ = scores["All"]
     return [
-        "## A fitted critical distance",
-        prose("""The [critical distance](size-effect.md) is fitted to each metal's sharpest notch.
-            It then predicts that metal's other notches, with no model named. En3B's smooth curve is
-            an estimate. The ratios are predicted over tested."""),
-        table(
-            ["Other notches", "Points", *shares, "Median life ratio", "Strength ratio"],
-            [[name, *_scores(rows)] for name, rows in errors.items()],
-        ),
+        "### A fitted critical distance",
+        prose(f"""We fitted the critical distance to each metal's sharpest notch, and predicted its
+            other notches. Of {points} lives, {within} are within a factor of 3, and {over} are
+            more than 3 times too long. The median ratio is {life}. En3B's smooth curve is an
+            estimate."""),
     ]

@@ -1,4 +1,7 @@
-"""The notch correction against elastic-plastic solutions of a notched bar."""
+"""The notch correction against elastic-plastic solutions of a notched bar.
+
+`python -m validation.solve_notched_bar` solves the bar again.
+"""
 
 import json
 from typing import Any
@@ -9,7 +12,7 @@ import fe_fatigue as ff
 from fe_fatigue.loading import StressHistory
 from fe_fatigue.loading.notch import corrected
 from fe_fatigue.tensors import Array
-from validation.page import Page, prose, table
+from validation.page import Page, detail, prose, table
 from validation.solve_notched_bar import CURVE, SOLVED, STEPS
 
 # The strain-life curve only turns strains into lives.
@@ -40,22 +43,26 @@ def compared(unit: Array, case: dict[str, Any]) -> tuple[Array, Array]:
 
 def section(page: Page) -> list[str]:
     solved = json.loads(SOLVED.read_text(encoding="ascii"))
-    unit, rows = np.array(solved["unit"]), []
+    unit, rows, ratios = np.array(solved["unit"]), [], []
     for case in solved["cases"]:
         exact, found = compared(unit, case)
-        errors = [f"{error:+.0%}" for error in found[:3] / exact[:3] - 1]
-        lives = [f"{ratio:.2f}" for ratio in found[3:] / exact[3:]]
+        ratios.append(found / exact)
+        errors = [f"{error:+.0%}" for error in ratios[-1][:3] - 1]
+        lives = [f"{ratio:.2f}" for ratio in ratios[-1][3:]]
         rows.append([case["tension"], case["shear"], f"{exact[0]:.2%}", *errors, *lives])
     headers = ["Tension", "Shear", "Solved strain range", "Strain range", "Shear strain range"]
+    detail(
+        "Notch plasticity: corrected against solved, at nominal amplitudes in MPa",
+        table([*headers, "Peak stress", "`fatemi-socie` life", "`swt` life"], rows),
+    )
+    error, life = np.abs(np.array(ratios)[:, :3] - 1), np.array(ratios)[:, 3:]
     return [
         "## Notch plasticity",
-        prose(f"""A bar of 20 mm has a round groove 2.5 mm deep (Kt = {unit[0, 2]:.2f} in tension,
-            {unit[1, 4]:.2f} in torsion). Tension and shear are nominal amplitudes in MPa, 90° out
-            of phase. The table compares the [corrected](notch-plasticity.md) elastic result with
-            CalculiX's elastic-plastic one. An error above 0 and a life ratio below 1 are safe."""),
-        table([*headers, "Peak stress", "`fatemi-socie` life", "`swt` life"], rows),
-        prose(f"""The metal (K' = {CURVE.coefficient:g} MPa, n' = {CURVE.exponent}) has Masing
-            loops, and no extra hardening out of phase. Its curve is a polygon and the mesh is
-            coarse, so the errors are uncertain by a few points. `python -m
-            validation.solve_notched_bar` solves it again."""),
+        prose(f"""We compared the [notch correction](notch-plasticity.md) with CalculiX's
+            elastic-plastic solution of a grooved bar (Kt = {unit[0, 2]:.2f}). The loads are
+            tension, alone or with torsion 90° out of phase. Strain ranges and peak stresses agree
+            within {error.max():.0%}. The life ratio rises from {life.min():.2f} at moderate loads
+            to {life.max():.2f} as the net section nears yield."""),
+        prose("""The metal has no extra hardening out of phase. Its curve is a polygon and the mesh
+            is coarse, so the errors are uncertain by a few points."""),
     ]

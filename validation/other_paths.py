@@ -9,7 +9,17 @@ from fe_fatigue.specimens.strain_life_priors import Beliefs
 from fe_fatigue.specimens.table import read_tests
 from fe_fatigue.tensors import Array, shear_modulus
 from validation.blind import MODEL, fitted, split
-from validation.page import STATISTICS, Page, prose, ranking, statistics, table
+from validation.page import (
+    STATISTICS,
+    Page,
+    accuracy,
+    detail,
+    life_ratio,
+    prose,
+    ranking,
+    statistics,
+    table,
+)
 
 MODELS = (MODEL, "kbm", "shang-wang", "swt")
 _CORNERS = np.geomspace(1e-6, 0.05, 60)  # plastic strains
@@ -71,17 +81,22 @@ def _paths(page: Page) -> list[str]:
         [name, reading, on.sum(), *statistics(tests[on], (repeats[MODEL] * count)[on])]
         for name, reading, on, count in readings
     ]
+    lives = {model: life[one] for model, life in repeats.items()}
+    detail("Other paths of one cycle", ranking(tests[one], lives))
+    detail("Unequal frequencies", table(["Series", "`cycles` as", "Tests", *STATISTICS], several))
+    inferred = tallied | unknown
+    low, high = (life_ratio(tests[rest], (repeats[MODEL] * count)[rest]) for count in (1, faster))
     return [
-        "## Blind test on other paths",
-        prose(f"""The same fits predict {len(tests)} tests with boxes, crosses and unequal
-            frequencies. Stresses come from the strain path and the fitted cyclic curve, with no
-            extra hardening out of phase. On the {one.sum()} paths that hold one cycle:"""),
-        ranking(tests[one], {model: life[one] for model, life in repeats.items()}),
-        prose(f"""For the other {np.sum(~one)} **the source does not say what `cycles` counts**. We
-            inferred it for two series, and show the rest both ways. We had seen the errors, so this
-            part is not blind. One test with a shear strain of 9% is left out as a misprint.
-            **`{MODEL}` is unsafe when the frequencies differ:**"""),
-        table(["Series", "`cycles` read as", "Tests", *STATISTICS], several),
+        "### Other paths",
+        prose(f"""The same fits predict {one.sum()} tests whose path is one cycle of another shape,
+            such as a box. `{MODEL}` puts {accuracy(tests[one], lives[MODEL]).within_2:.0%} within a
+            factor of 2."""),
+        prose(f"""**`{MODEL}` is unsafe when the two loads differ in frequency.** For {rest.sum()}
+            such tests, the source does not say what it counts as a cycle. The life ratio is
+            {low:.1f} if it counts whole paths, and {high:.1f} if it counts the faster load. For
+            {inferred.sum()} more tests we inferred the count, and the ratio is
+            {life_ratio(tests[inferred], (repeats[MODEL] * faster)[inferred]):.1f}. We had seen the
+            errors, so that figure is not blind. One test is left out as a misprint."""),
     ]
 
 
@@ -101,14 +116,12 @@ def _limits(page: Page) -> list[str]:
             limits = {"fatigue_limit": axial, "torsion_fatigue_limit": shear}
             errors += list(ff.evaluate(stress[own], None, limits, model).fields["utilisation"])
         error = np.array(errors) - 1
-        figures = f"{error.mean():+.1%}", f"{error.min():+.0%}", f"{error.max():+.0%}"
-        rows.append([f"`{model}`", len(error), *figures, f"{np.mean(abs(error) <= 0.1):.0%}"])
+        figures = f"{error.min():+.0%}", f"{error.max():+.0%}"
+        rows.append([f"`{model}`", *figures, f"{np.mean(abs(error) <= 0.1):.0%}"])
     return [
         "## Fatigue limits",
-        prose(f"""Nishihara and Kawamoto's {len(tests)} limits in bending with torsion, in and out
-            of phase, are predicted from each metal's two reversed limits. The error is the
-            utilisation less 1: below 0 is unsafe. **Use these criteria near the fatigue limit
-            only.** For 7075-T651, below, they hardly see mean stress, and their finite lives are
-            far too long."""),
-        table(["Model", "Tests", "Mean", "Lowest", "Highest", "Within 10%"], rows),
+        prose(f"""Nishihara and Kawamoto measured {len(tests)} fatigue limits in bending with
+            torsion, in and out of phase. We predict them from each metal's two reversed limits. The
+            error is the utilisation minus 1, so below 0 is unsafe."""),
+        table(["Model", "Lowest error", "Highest error", "Within 10%"], rows),
     ]

@@ -53,15 +53,15 @@ def accuracy(tests: Tests, life: Array) -> Accuracy:
     return Accuracy.of(tests.cycles[tests.failed], life[tests.failed])
 
 
+def life_ratio(tests: Tests, life: Array) -> float:
+    """The geometric mean of predicted over tested life."""
+    return 10 ** -accuracy(tests, life).mean
+
+
 def statistics(tests: Tests, life: Array) -> list[str]:
     found = accuracy(tests, life)
     shares = found.within_2, found.within_3
     return [f"{found.mean:z.2f}", f"{found.std:.2f}", *(f"{share:.0%}" for share in shares)]
-
-
-def best_and(lives: Mapping[str, Array], *models: str) -> dict[str, Array]:
-    """The lives of the first model, which is the best, and of those named."""
-    return {m: life for rank, (m, life) in enumerate(lives.items()) if rank == 0 or m in models}
 
 
 def ranking(tests: Tests, lives: Mapping[str, Array], claims: Mapping[str, str] = {}) -> str:
@@ -75,6 +75,11 @@ def ranking(tests: Tests, lives: Mapping[str, Array], claims: Mapping[str, str] 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [headers, ["---"] * len(headers), *rows]
     return "\n".join(f"| {' | '.join(map(str, cells))} |" for cells in lines)
+
+
+def detail(title: str, text: str) -> None:
+    """Print a table that is too detailed for the page."""
+    print(f"\n{title}\n\n{text}", flush=True)
 
 
 def prose(text: str) -> str:

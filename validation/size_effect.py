@@ -6,7 +6,7 @@ import fe_fatigue as ff
 from fe_fatigue.materials import load_material
 from fe_fatigue.size_effect.weibull import size_factor
 from fe_fatigue.tensors import Array
-from validation.page import Page, prose, table
+from validation.page import Page, detail, prose, table
 
 # The specimen, its control surface in mm² (Table 3), and the local stress amplitude in MPa and
 # the life (Figs. 3 to 5). Every test is fully reversed.
@@ -44,19 +44,15 @@ def section(page: Page) -> list[str]:
     ]
     headers = ["Specimen", "Control surface, mm²", "Amplitude, MPa", "Cycles", "Size factor"]
     within = [np.sum(np.abs(np.log(ratio)) <= np.log(2)) for ratio in (sized, plain)]
-    rms = [np.sqrt(np.mean(np.log10(ratio) ** 2)) for ratio in (sized, plain)]
+    detail("Size effect: predicted over tested life", table([*headers, "With", "Without"], rows))
     return [
         "## Size effect",
-        prose("""Six reversed tests of EA4T steel, from the figure captions of Li and others (2019,
-            doi:10.6052/0459-1879-19-118). The S-N curve and the Weibull shape come from a separate
-            series, of hourglasses in rotating bending. The last two columns give the predicted
-            life over the tested one, with and without the [size effect](size-effect.md): above 1
-            is unsafe."""),
-        table([*headers, "With", "Without"], rows),
-        prose(f"""Within a factor of 2: {within[0]} of 6 with the size effect, and {within[1]}
-            without. The rms error is {rms[0]:.2f} with it, and {rms[1]:.2f} without."""),
-        prose("""This is thin evidence: one steel, and six tests that the method's authors chose to
-            show their fractures. The local stresses and control surfaces are the paper's, so it
-            checks Weibull's scaling, not our integration over a mesh. The largest surface is a
-            third of that in the `ea4t-axle` sample."""),
+        prose(f"""Li and others (2019, doi:10.6052/0459-1879-19-118) give six tests of EA4T steel,
+            with control surfaces from {SURFACES.min():.0f} to {SURFACES.max():,.0f} mm². The
+            constants come from a separate series. With the [size effect](size-effect.md),
+            {within[0]} lives are within a factor of 2. Without it, only {within[1]} is, and the
+            worst is {plain.max():.1f} times too long."""),
+        prose("""**This is thin evidence:** one steel, and six tests that the method's authors
+            chose. The stresses and surfaces are the paper's, so our integration over a mesh is not
+            checked. The `ea4t-axle` sample has three times the largest surface."""),
     ]

@@ -9,7 +9,16 @@ from fe_fatigue.specimens.fits import fit
 from fe_fatigue.specimens.predict_files import lives_figure
 from fe_fatigue.specimens.table import Tests, read_tests
 from fe_fatigue.specimens.tube import folded_phase
-from validation.page import Page, best_and, pooled_lives, prose, ranking, without_mean
+from validation.page import (
+    Page,
+    accuracy,
+    detail,
+    life_ratio,
+    pooled_lives,
+    prose,
+    ranking,
+    without_mean,
+)
 
 LIU_MATERIALS = ("16MnR", "S460N", "45 steel", "pure Ti")
 # Liu's Table 4.
@@ -35,7 +44,12 @@ def liu_tests(tubes: Tests) -> tuple[Tests, dict[str, Material]]:
 
 
 def section(page: Page) -> list[str]:
-    return [*_liu(page), *_zhao(page)]
+    return [
+        "## The papers behind the models",
+        "These checks use the constants of each [paper](methods.md#sources).",
+        *_liu(page),
+        *_zhao(page),
+    ]
 
 
 def _liu(page: Page) -> list[str]:
@@ -50,18 +64,17 @@ def _liu(page: Page) -> list[str]:
         "liu, refitted μ": pooled_lives(tests, refitted, ["liu"])["liu"],
         "fatemi-socie": lives["fatemi-socie"],
     }
+    of_nickel = pooled_lives(nickel, {"GH4169": load_material("GH4169")})
+    detail("Liu and others (2021)", ranking(tests, lives, LIU_CLAIMS))
+    detail("GH4169", ranking(nickel, of_nickel))
     return [
-        "## Liu, Zhao, Ran and Li (2021)",
-        prose(f"""The paper prints no tests. These are {len(tests)} public tests of four of its
-            materials, with its axial constants and stresses from the cyclic curve."""),
-        ranking(tests, best_and(lives, *LIU_CLAIMS), LIU_CLAIMS),
-        prose("""**The published μ does not give the paper's accuracy**, except for S460N. The other
-            lives are several times too short. `fit liu` comes near the paper, but that is a fit to
-            these same tests, not a prediction."""),
+        "### `liu`",
+        prose(f"""**The published μ does not give the paper's accuracy,** except for S460N. On
+            {len(tests)} public tests of four of its metals, the life ratio is
+            {life_ratio(tests, lives["liu"]):.2f}. `fit liu` comes near the paper, but that is a fit
+            to these same tests. For GH4169 the ratio is {life_ratio(nickel, of_nickel["liu"]):.2f},
+            though the temperature and phases of those tests are uncertain."""),
         page.picture(lives_figure(tests, shown), "liu", "Liu's model with both values of μ"),
-        prose(f"""GH4169, {len(nickel)} public tests. Their temperature is not stated and their
-            phases are inferred, so they may not match the library's constants."""),
-        ranking(nickel, best_and(pooled_lives(nickel, {"GH4169": load_material("GH4169")}), "liu")),
     ]
 
 
@@ -70,12 +83,16 @@ def _zhao(page: Page) -> list[str]:
     chosen = np.isin(tubes.column("material"), list(ZHAO_MATERIALS)) & (folded_phase(tubes) > 0)
     tests = tubes[chosen & without_mean(tubes)]
     materials = {name: load_material(entry) for name, entry in ZHAO_MATERIALS.items()}
+    lives = pooled_lives(tests, materials)
+    detail("Zhao and Qu (2016)", ranking(tests, lives, ZHAO_CLAIMS))
+    kbm, plain, zhao = (
+        accuracy(tests, lives[model]).within_3 for model in ("kbm", "fatemi-socie", "zhao")
+    )
     return [
-        "## Zhao and Qu (2016)",
-        prose(f"""These are {len(tests)} public out-of-phase tests of {", ".join(materials)}, with
-            the paper's constants. It gives no hardening L, so L is 0. Its own figures include other
-            paths and 1050 steel, which we could not check."""),
-        ranking(tests, best_and(pooled_lives(tests, materials), *ZHAO_CLAIMS), ZHAO_CLAIMS),
-        prose("""**On these tests the gain over `fatemi-socie` does not reproduce**: `zhao` moves
-            lives to the safe side with no less scatter. Nor is `kbm` as poor as claimed."""),
+        "### `zhao`",
+        prose(f"""**We do not find the paper's gain over `fatemi-socie`.** On {len(tests)} public
+            out-of-phase tests, `zhao` is more cautious, with no less scatter. It puts {zhao:.0%}
+            within a factor of 3, against {plain:.0%}. The paper gives no hardening L, so we took 0.
+            We could not check its other paths, or its 1050 steel. `kbm` reaches {kbm:.0%}, far more
+            than the paper says."""),
     ]

@@ -11,7 +11,7 @@ from fe_fatigue.specimens.fits import fit
 from fe_fatigue.specimens.predict import predict
 from fe_fatigue.specimens.predict_files import lives_figure
 from fe_fatigue.specimens.table import read_tests
-from validation.page import Page, accuracy, best_and, prose, ranking, table
+from validation.page import Page, accuracy, detail, life_ratio, prose, ranking, table
 
 WANG_RATINGS = {
     (True, 0): 395,
@@ -30,26 +30,31 @@ def section(page: Page) -> list[str]:
 
 def _wang(page: Page) -> list[str]:
     tests, material = read_tests(example_table("7075-t651")), load_material("7075-T651")
+    ratings = detail_fatigue_ratings(tests, material, Notes())
+    printed = [WANG_RATINGS[rating.uniaxial, round(rating.phase_deg)] for rating in ratings]
+    pairs = list(zip(ratings, printed, strict=True))
     rows = [
-        [
-            "uniaxial" if rating.uniaxial else f"{rating.phase_deg:g}°",
-            f"{rating.dfr:.1f}",
-            WANG_RATINGS[rating.uniaxial, round(rating.phase_deg)],
-        ]
-        for rating in detail_fatigue_ratings(tests, material, Notes())
+        ["uniaxial" if own.uniaxial else f"{own.phase_deg:g}°", f"{own.dfr:.1f}", theirs]
+        for own, theirs in pairs
     ]
-    more = read_tests(page.data / "7075-t651-stress.csv")
-    lives = predict(more, material).lives
+    lives, more = predict(tests, material).lives, read_tests(page.data / "7075-t651-stress.csv")
+    detail("Detail fatigue ratings of 7075-T651, MPa", table(["Tests", "`dfr`", "The paper"], rows))
+    detail("Wang, Shang and Xiong (2018)", ranking(tests, lives))
+    detail(
+        "Wang, Shang, Sun and Chen (2017), with the tests behind the S-N curves",
+        ranking(more, predict(more, material).lives),
+    )
+    off = max(abs(own.dfr - theirs) for own, theirs in pairs)
+    ratios = [life_ratio(tests, lives[model]) for model in LIMIT_CRITERIA]
+    shown = {model: lives[model] for model in ("wang-shang", "findley", "crossland")}
     return [
-        "## Wang, Shang and Xiong (2018)",
-        f"The detail fatigue ratings of the paper's {len(tests)} tests of 7075-T651, in MPa:",
-        table(["Tests", "`dfr`", "The paper"], rows),
-        "The paper predicts no lives. For the same tests, the models give:",
-        ranking(tests, best_and(predict(tests, material).lives, *LIMIT_CRITERIA)),
-        prose(f"""On {len(more)} tests of the same group (Wang, Shang, Sun and Chen 2017), which
-            overlap those above and include the ones behind the S-N curves:"""),
-        ranking(more, best_and(lives)),
-        page.picture(lives_figure(more, dict(list(lives.items())[:3])), "7075", "7075-T651"),
+        "### `wang-shang`",
+        prose(f"""`dfr` gives the paper's {len(pairs)} detail fatigue ratings of 7075-T651 within
+            {off:.1f} MPa. On its {len(tests)} tests, the life ratio of `wang-shang` is
+            {life_ratio(tests, lives["wang-shang"]):.1f}. **The four fatigue-limit criteria give
+            ratios of {min(ratios):.0f} to {max(ratios):.0f},** because they hardly see mean stress
+            in this alloy."""),
+        page.picture(lives_figure(tests, shown), "7075", "7075-T651"),
     ]
 
 
@@ -62,14 +67,15 @@ def _li(page: Page) -> list[str]:
         "refitted": predict(tests, refitted, [CHABOCHE]).lives[CHABOCHE],
     }
     before, after = (round(accuracy(tests, life).within_3 * len(tests)) for life in shown.values())
+    detail("Li and others (2023)", ranking(tests, lives, {CHABOCHE: "100% in × 3"}))
     return [
-        "## Li, Wu, Li, Zhou and Liu (2023)",
-        prose(f"""The paper's {len(tests)} tests of TC4, with its constants. Its table gives no
-            phases: 0°, 90°, 90°, 45° and 45° are assumed for paths I to V."""),
-        ranking(tests, best_and(lives, "fatemi-socie", CHABOCHE), {CHABOCHE: "100% in × 3"}),
-        prose(f"""**The paper's accuracy does not reproduce.** {before} tests fall within a factor
-            of 3, and {np.sum(lives[CHABOCHE] >= LONGEST_LIFE)} specimens that broke get an
-            infinite life, counted above as 1e12 cycles. With constants from `fit {CHABOCHE}`,
-            {after} fall within a factor of 3. Do not size a part with the published constants."""),
+        f"### `{CHABOCHE}`",
+        prose(f"""**We do not find the paper's accuracy.** It puts all its {len(tests)} tests of TC4
+            within a factor of 3. We find {before}, or {after} after a refit. With its constants,
+            {np.sum(lives[CHABOCHE] >= LONGEST_LIFE)} specimens that broke get an infinite life. The
+            paper gives no phases, so we assumed 0°, 90°, 90°, 45° and 45° for its five paths."""),
+        prose(f"""On the same tests, the life ratio is
+            {life_ratio(tests, lives["normal-stress"]):.2f} with `normal-stress`, and
+            {life_ratio(tests, lives["fatemi-socie"]):.2f} with `fatemi-socie`."""),
         page.picture(lives_figure(tests, shown), "tc4", "TC4 with both sets of constants"),
     ]

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 import fe_fatigue as ff
 from fe_fatigue.tensors import Array
 from sample_models import calculix
-from validation.page import Page, prose, table
+from validation.page import Page, detail, prose, table
 from validation.weld_models import CRUCIFORM, TUBE, Joint, Mesh, deck
 
 # Each element's length at the toe is in plate thicknesses. The rule allows 0.4.
@@ -64,20 +64,24 @@ def section(page: Page) -> list[str]:
 
     found = {name: both(name) for name in MESHES}
     finest = found["Hexahedra, 0.2t"]
-    rows = [
-        [name, *(f"{s:.1f} ({s / f - 1:+z.1%})" for s, f in zip(stresses, finest, strict=True))]
-        for name, stresses in found.items()
-    ]
+    headers = ["Mesh", "Cruciform, pulled", "Cruciform, bent", "Tube"]
     turned = np.abs(both("Hexahedra, 0.4t", TURN) / found["Hexahedra, 0.4t"] - 1).max()
+    detail(
+        f"Hot-spot stress in MPa. Turning a model changes it by {turned:.2%} at most.",
+        table(headers, [[name, *(f"{s:.1f}" for s in found[name])] for name in MESHES]),
+    )
+    rows = [
+        [name, *(f"{error:+z.0%}" for error in stresses / finest - 1)]
+        for name, stresses in found.items()
+        if stresses is not finest
+    ]
     return [
-        "## Weld meshes",
-        prose(f"""The table gives the worst hot-spot stress along a toe, in MPa, by the linear rule.
-            The cruciform joint has plates of t = 20 mm, sharp fillets of 10 mm, and a nominal
-            stress of 100 MPa. The tube is the [sample](../sample_models/welded-joint/README.md),
-            under 1 kN. CalculiX solved both with quadratic elements. Shells are read from the real
-            toe; their weld is a sloping strip as thick as its throat. Turning a model changes its
-            stress by {turned:.2%} at most."""),
-        table(["Mesh", "Cruciform, pulled", "Cruciform, bent", "Tube on a plate"], rows),
-        prose("""At 0.4t, the first point lies on the element at the toe, where the stress is
-            singular. Use 0.2t, above all with tetrahedra. In shells, model the weld."""),
+        "### Weld meshes",
+        prose("""The table shows how the hot-spot stress differs from that with hexahedra of 0.2t,
+            where t is the plate's thickness. All elements are quadratic, and the rule is the linear
+            one. The cruciform joint has t = 20 mm and sharp fillets of 10 mm. The tube is the
+            [sample](../sample_models/welded-joint/README.md). Shells are read from the real toe,
+            and their weld is a sloping strip as thick as its throat."""),
+        table(headers, rows),
+        "At 0.4t, the first read-out lies on the element at the toe, where the stress is singular.",
     ]
