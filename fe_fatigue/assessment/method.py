@@ -37,13 +37,15 @@ class Assessment(ABC):
     size: SizeFactors | EventFactors | None = None
     finish: Array | None = None  # (rows,): the surface and temperature factors on the strength
     residual: Array | None = None  # (rows, 6): the residual stress, in MPa
+    peaks: tuple[Array, Array] | None = None  # the load's `peak_stresses`, if the method has them
 
     def __len__(self) -> int:
         return len(self.load)
 
     def __getitem__(self, rows: Any) -> Self:
         parts = {key: getattr(self, key) for key in ("load", "size", "finish", "residual")}
-        return replace(self, **{key: part[rows] for key, part in parts.items() if part is not None})
+        own = {key: part[rows] for key, part in parts.items() if part is not None}
+        return replace(self, peaks=None, **own)
 
     @property
     @abstractmethod

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import fields
 from operator import attrgetter
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr, model_serializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    create_model,
+    model_serializer,
+    model_validator,
+)
 
 from fe_fatigue.checked import Checked, Number, Positive
 from fe_fatigue.errors import InputError
 from fe_fatigue.life_map import DesignLife
 from fe_fatigue.loading.events import Loading
 from fe_fatigue.materials.finish import Finish
+from fe_fatigue.readers.settings import Settings
 from fe_fatigue.size_effect.settings import SizeEffect
 
 Names = Annotated[list[str], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)]
@@ -22,19 +31,17 @@ _EXCLUSIONS = (
 )
 
 
-class ResultsTable(Checked):
-    """The arguments of `read`."""
+_ReadingKeys: Any = create_model(
+    "_ReadingKeys",
+    __base__=Checked,
+    file=(str | list[str], ...),
+    mesh=(str | None, None),
+    **cast(Any, {key.name: (key.type, key.default) for key in fields(Settings)}),
+)
 
-    file: str | list[str]
-    mesh: str | None = None
-    stress: str | None = None
-    strain: str | None = None
-    order: str | None = None
-    shear_strain: str | None = None
-    stress_unit: str | None = None
-    length_unit: str | None = None
-    sheet: str | None = None
-    decimal: str | None = None
+
+class ResultsTable(_ReadingKeys):
+    """The arguments of `read`: the files, and the keys of `Settings`."""
 
 
 def _temperature(value: Any) -> Any:

@@ -86,7 +86,8 @@ def add_strength_factors(
 ) -> Zoning:
     """Find the highly stressed regions, and give each zone the factors on its strength."""
     mesh, surface, settings, load = part.mesh, part.surface, job.size_effect, assessments[0].load
-    (peak, von_mises), design_life = peak_stresses(load), job.analysis.design_life
+    peak, von_mises = assessments[0].peaks or peak_stresses(load)
+    design_life = job.analysis.design_life
     rules = assessments[0].factor_rules
 
     def find(field: Array, notes: Notes) -> Regions:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, Field
 
@@ -40,6 +40,9 @@ class Options(DesignLife):
     liu_stress: Annotated[Literal["results", "curve"], AnyCase] = "results"
     failure_probability: Annotated[Number, Field(ge=1e-7, le=0.5)] = 0.5
     axis: Annotated[tuple[Number, Number, Number], AfterValidator(_a_direction)] | None = None
+
+
+Chosen = TypeVar("Chosen", bound=Options)
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,7 @@ class Criterion:
     # A load does no damage if no cycle passes the limit. If one does, every cycle counts.
     endures_below_limit: bool = False
     options: tuple[str, ...] = ()
+    default_mean_stress: str | None = None  # its rule, in place of Goodman's, if the job names none
     parameter_name: str = "damage parameter"
     # The parameter is an equivalent stress in MPa, read on a curve or against a limit. The size,
     # support and surface factors then divide it. If not, they divide the alternating load.
@@ -97,6 +101,12 @@ class Criterion:
             raise ValueError(f"`uses` must name some of {', '.join(Plane._fields)}")
         if self.stress_life and self.life:
             raise ValueError("`stress_life` needs a curve or a limit, and no `life` formula")
+
+    def with_defaults(self, options: Chosen) -> Chosen:
+        """Return the options with this criterion's own default, where none is given."""
+        if self.default_mean_stress is None or "mean_stress" in options.model_fields_set:
+            return options
+        return options.model_copy(update={"mean_stress": self.default_mean_stress})
 
     @property
     def unread_options(self) -> list[str]:

@@ -10,6 +10,7 @@ import math
 from typing import Any, NamedTuple
 
 from fe_fatigue.compiled import inlined
+from fe_fatigue.errors import InputError
 from fe_fatigue.materials import Material, MissingConstant
 from fe_fatigue.materials.groups import GROUPS
 from fe_fatigue.models.criterion import Options
@@ -61,6 +62,15 @@ def given_or_usual(options: Options) -> str:
     return options.mean_stress if "mean_stress" in options.model_fields_set else "auto"
 
 
+def refuse_for_shear(name: str, user: str, instead: str) -> None:
+    """Refuse a rule that ends at a strength in tension. `user` would apply it to a shear."""
+    if name in ("goodman", "gerber", "morrow"):
+        raise InputError(
+            f'{user} does not take analysis.mean_stress = "{name}". Use "walker", "swt" or "fkm", '
+            f"or {instead}."
+        )
+
+
 def mean_stress_rule(
     material: Material, name: str, notes: Notes
 ) -> tuple[MeanStressRule, MissingConstant | None]:
@@ -74,7 +84,8 @@ def mean_stress_rule(
     if name == "fkm":
         m = _sensitivity(material)
         notes.assume(
-            f"Mean stress is corrected by FKM's diagram, with M = {m:.3g}.", code="mean-stress-rule"
+            f"Mean stress is corrected by FKM's diagram, with M = {m:.3g} for '{material.name}'.",
+            code="mean-stress-rule",
         )
         return MeanStressRule(sensitivity=m), None
     author = "Smith, Watson and Topper" if name == "swt" else name.title()

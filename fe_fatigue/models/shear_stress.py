@@ -14,13 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
 from fe_fatigue.materials import Material
 from fe_fatigue.materials.curves import strength_at
 from fe_fatigue.materials.groups import GROUPS
 from fe_fatigue.materials.stress_life import axial_curve, torsion_curve
 from fe_fatigue.models.criterion import Calibration, Criterion, Options
-from fe_fatigue.models.mean_stress import given_or_usual, mean_stress_rule, reversed_amplitude
+from fe_fatigue.models.mean_stress import (
+    mean_stress_rule,
+    refuse_for_shear,
+    reversed_amplitude,
+)
 from fe_fatigue.notes import Notes
 from fe_fatigue.planes.quantities import Plane
 
@@ -79,13 +82,8 @@ def strength_ratio(material: Material, notes: Notes) -> tuple[float, float]:
 def calibrate(material: Material, options: Options, notes: Notes) -> Calibration:
     """Return the axial S-N curve, with the shear strength and the mean-stress rule."""
     curve = axial_curve(material, options.below_limit, notes)
-    name = given_or_usual(options)
-    if name in ("goodman", "gerber", "morrow"):
-        raise InputError(
-            f'Model \'shear-stress\' does not take analysis.mean_stress = "{name}". Use "walker", '
-            '"swt" or "fkm", or the model "normal-stress".'
-        )
-    rule, lacking = mean_stress_rule(material, name, notes)
+    refuse_for_shear(options.mean_stress, "Model 'shear-stress'", 'the model "normal-stress"')
+    rule, lacking = mean_stress_rule(material, options.mean_stress, notes)
     return Calibration(Constants(*strength_ratio(material, notes), *rule), curve, lacking)
 
 
@@ -101,6 +99,7 @@ CRITERION = Criterion(
         "normal_stress_mean",
     ),
     options=("mean_stress", "below_limit"),
+    default_mean_stress="auto",
     stress_life=True,
     factors_divide_stress=True,
     parameter_name="reversed stress amplitude (MPa)",

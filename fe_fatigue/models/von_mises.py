@@ -8,24 +8,13 @@ a and b are the half axes, in von Mises stress, of the ellipse round the cycle. 
 
 from dataclasses import replace
 
-from fe_fatigue.materials import Material
 from fe_fatigue.models import normal_stress
-from fe_fatigue.models.criterion import Calibration, Options
-from fe_fatigue.models.mean_stress import given_or_usual
-from fe_fatigue.notes import Notes
-
-
-def calibrate(material: Material, options: Options, notes: Notes) -> Calibration:
-    """Return the mean-stress rule's constants and the axial S-N curve."""
-    options = options.model_copy(update={"mean_stress": given_or_usual(options)})
-    return normal_stress.calibrate(material, options, notes)
-
 
 CRITERION = replace(
     normal_stress.CRITERION,
     name="von-mises",
     summary="S-N life from the von Mises amplitude, with both axes of an out-of-phase cycle",
-    calibrate=calibrate,
+    default_mean_stress="auto",
     history_plane="max-range",
     signed_von_mises=True,
 )

@@ -111,9 +111,7 @@ def _check_channels(channels: list[Channel], rosette: int | None) -> None:
 
 def _model(material: Material, given: Analysis, load: Load, notes: Notes) -> tuple[Analysis, Model]:
     choice = given if given.model else route.recommend(material, given, load, notes)
-    if choice.notch == "seeger-heuler":
-        material = route.with_cyclic_curve(material, notes)
-    return choice, Model(find_criterion(str(choice.model)), material, notes, None, choice)
+    return choice, route.ready_model(choice, material, notes)
 
 
 def _from_stress(

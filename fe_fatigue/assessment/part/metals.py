@@ -58,15 +58,16 @@ def zone_numbers(
     sides: Sides,
     notes: Notes,
 ) -> Indices:
-    number = np.zeros(len(mesh.points), np.int64)
+    number, said = np.zeros(len(mesh.points), np.int64), []
     for k, zone in enumerate(job.zone, 1):
         for name in zone.sets:
             rows = set_nodes(mesh, name, f"zone[{k}].sets")
             number[zone_nodes(mesh, name.strip().upper(), rows, interfaces, sides.origin)] = k
+        said.append(f"Zone {k}, {', '.join(zone.sets)}, is of '{zones[k].material.name}'.")
+    if said:
         notes.assume(
-            f"Zone {k}, {', '.join(zone.sets)}, is of '{zones[k].material.name}'. Nodes "
-            "that it shares with an earlier zone, or with the rest, are its own, except "
-            "between the elements of two materials.",
+            f"{' '.join(said)} Nodes that a zone shares with an earlier one, or with the rest, are "
+            "its own, except between the elements of two materials.",
             code="zone",
         )
     for k, zone in enumerate(job.zone, 1):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from fe_fatigue.assessment.method import Assessment, Method
@@ -17,7 +18,6 @@ from fe_fatigue.materials import Material
 from fe_fatigue.methods.critical_plane import route
 from fe_fatigue.methods.critical_plane.assessment import CriticalPlaneAssessment
 from fe_fatigue.methods.critical_plane.settings import Analysis, CriticalPlaneTables, unread_options
-from fe_fatigue.models import find_criterion
 from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.notes import Notes
 
@@ -30,12 +30,18 @@ def assess(
     """Return an assessment for each zone, and the job with this method's defaults filled in."""
     given, materials = job.analysis, [zone.material for zone in part.zones]
 
+    @cache
+    def calibrated(zone: int, choice: Analysis) -> tuple[Model, Notes]:
+        return route.ready_model(choice, materials[zone], said := Notes()), said
+
     def choose(load: Load | None, notes: Notes) -> tuple[list[Analysis], list[Model]]:
-        choices = [
-            given if given.model else route.recommend_model(material, job, part, load, notes)
-            for material in materials
-        ]
-        return choices, [_model(*zone, notes) for zone in zip(choices, materials, strict=True)]
+        choices = [given] * len(materials)
+        if not given.model:
+            choices = route.recommend_models(job, part, load, notes)
+        ready = [calibrated(*zone) for zone in enumerate(choices)]
+        for _, said in ready:
+            notes.extend(said)
+        return choices, [model for model, _ in ready]
 
     # The route chooses by the load, and the load is built for what the models read.
     first, on_load = _needs(*choose(None, Notes())), Notes()
@@ -43,6 +49,12 @@ def assess(
     choices, models = choose(load, notes)
     if (needs := _needs(choices, models))[:2] != first[:2]:
         load, filled = _load(job, part, needs, on_load := Notes(), build)
+    peaks = None
+    if filled.analysis.limit_load_factor or needs.notch != "seeger-heuler":
+        load = with_limit_load(load, filled.analysis.limit_load_factor, on_load)
+    elif any(event.notch for event in load.events):
+        peaks = peak_stresses(load)
+        load = load.with_limit_load(limit_load_factors(part, load, peaks[1]))
     job = filled if given.model else route.recommend_support(filled, part, notes)
     notes.extend(on_load)
 
@@ -52,16 +64,10 @@ def assess(
         model.adapt_to(own, notes)
         assessments.append(
             CriticalPlaneAssessment(
-                model.material, own, given.design_life, model=model, exact=given.exact
+                model.material, own, given.design_life, peaks=peaks, model=model, exact=given.exact
             )
         )
     return assessments, _as_run(job, choices, models, load)
-
-
-def _model(choice: Analysis, material: Material, notes: Notes) -> Model:
-    if choice.notch == "seeger-heuler":
-        material = route.with_cyclic_curve(material, notes)
-    return Model(find_criterion(str(choice.model)), material, notes, choice.plane, choice)
 
 
 def _elastic(event: Any) -> Load:
@@ -86,14 +92,9 @@ def _needs(choices: list[Analysis], models: list[Model]) -> _Needs:
 def _load(
     job: CriticalPlaneTables, part: Part, needs: _Needs, notes: Notes, build: Build
 ) -> tuple[Load, CriticalPlaneTables]:
-    rule, normals = needs.notch, part.surface.normals if needs.normals else None
+    normals = part.surface.normals if needs.normals else None
     source = Source(part.results, needs.materials, needs.strain, normals)
-    load, job = build(job, source, rule, notes)
-    if job.analysis.limit_load_factor or rule != "seeger-heuler":
-        return with_limit_load(load, job.analysis.limit_load_factor, notes), job
-    if any(event.notch for event in load.events):
-        load = load.with_limit_load(limit_load_factors(part, load, peak_stresses(load)[1]))
-    return load, job
+    return build(job, source, needs.notch, notes)
 
 
 def _as_run(
@@ -114,11 +115,7 @@ def _as_run(
     keys: dict[str, Any] = {"plane": models[0].plane}
     if len(corrected := {event.notch for event in load.events}) == 1:
         keys["notch"] = (analysis.notch or "neuber") if corrected.pop() else "none"
-    if (
-        analysis.model in ("shear-stress", "von-mises")
-        and "mean_stress" not in analysis.model_fields_set
-    ):
-        keys["mean_stress"] = "auto"
+    analysis = models[0].criterion.with_defaults(analysis)
     return job.model_copy(update={"analysis": analysis.model_copy(update=keys)})
 
 

@@ -3,6 +3,7 @@
 Each follows from the material's constants and the load. docs/choosing-a-model.md gives the reasons.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from fe_fatigue.assessment.part import Part
@@ -16,6 +17,7 @@ from fe_fatigue.materials.groups import GROUPS
 from fe_fatigue.materials.material import AXIAL_CURVE
 from fe_fatigue.methods.critical_plane.settings import Analysis, CriticalPlaneTables
 from fe_fatigue.models import find_criterion
+from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.models.mean_stress import usual_rule
 from fe_fatigue.notch_support.distance import distance_holds_plasticity
 from fe_fatigue.notes import Notes
@@ -24,25 +26,56 @@ _STRAIN_LIFE = ("youngs_modulus", "poisson", "yield_strength", *AXIAL_CURVE)
 _STRESS_LIFE_KEYS = {"mean_stress", "below_limit"}
 
 
-def recommend_model(
-    material: Material, job: CriticalPlaneTables, part: Part, load: Load | None, notes: Notes
-) -> Analysis:
-    """Return [analysis] with a model and its rules; given keys stay. `load` may be unknown."""
-    growing = job.analysis.notch is None and _by_growing_distance(material, job, part)
-    return recommend(material, job.analysis, load, notes, growing)
+def recommend_models(
+    job: CriticalPlaneTables, part: Part, load: Load | None, notes: Notes
+) -> list[Analysis]:
+    """Return each zone's [analysis], with a model and its rules. `load` may be unknown."""
+    materials, given = [zone.material for zone in part.zones], job.analysis
+    choices, reasons = zip(
+        *(
+            _choice(one, given, load, given.notch is None and _by_growing_distance(one, job, part))
+            for one in materials
+        ),
+        strict=True,
+    )
+    _note_choices(materials, reasons, notes)
+    return list(choices)
 
 
-def recommend(
-    material: Material,
-    given: Analysis,
-    load: Load | None,
-    notes: Notes,
-    growing_distance: bool = False,
-) -> Analysis:
+def recommend(material: Material, given: Analysis, load: Load | None, notes: Notes) -> Analysis:
     """Return the same with no mesh, which decides only whether a critical distance is used."""
+    choice, reason = _choice(material, given, load, False)
+    _note_choices([material], [reason], notes)
+    return choice
+
+
+def ready_model(choice: Analysis, material: Material, notes: Notes) -> Model:
+    """Return the chosen model, calibrated for this material."""
+    if choice.notch == "seeger-heuler":
+        material = with_cyclic_curve(material, notes)
+    return Model(find_criterion(str(choice.model)), material, notes, choice.plane, choice)
+
+
+def _note_choices(materials: list[Material], reasons: Sequence[str], notes: Notes) -> None:
+    for names, reason in _by_reason(materials, reasons):
+        notes.assume(f"No model is named. For {names} {reason}", code="recommended-route")
+
+
+def _by_reason(materials: list[Material], reasons: Sequence[str]) -> list[tuple[str, str]]:
+    """Each reason once, after the names of the materials that it holds for."""
+    names: dict[str, dict[str, None]] = {}
+    for material, reason in zip(materials, reasons, strict=True):
+        names.setdefault(reason, {})[f"'{material.name}'"] = None
+    return [(", ".join(sharing), reason) for reason, sharing in names.items()]
+
+
+def _choice(
+    material: Material, given: Analysis, load: Load | None, growing_distance: bool
+) -> tuple[Analysis, str]:
+    """Given keys stay."""
     model, reason = _model(material, given, load)
     keys: dict[str, Any] = {"model": model}
-    said = f"For '{material.name}' the model is '{model}': {reason}."
+    said = f"the model is '{model}': {reason}."
     if "mean_stress" in find_criterion(model).options:
         keys["mean_stress"] = usual_rule(material)
         if material.is_synthetic and load is not None:  # FKM's own rules below the knee
@@ -50,9 +83,8 @@ def recommend(
     if given.notch is None:
         keys["notch"], reason = _notch(material, model, growing_distance)
         said += f" {reason}"
-    notes.assume(f"No model is named. {said}", code="recommended-route")
     own = {key: getattr(given, key) for key in given.model_fields_set}
-    return given.model_copy(update=keys | {k: v for k, v in own.items() if v is not None})
+    return given.model_copy(update=keys | {k: v for k, v in own.items() if v is not None}), said
 
 
 def _model(material: Material, given: Analysis, load: Load | None) -> tuple[str, str]:
@@ -136,11 +168,12 @@ def recommend_support(job: CriticalPlaneTables, part: Part, notes: Notes) -> Cri
     """Return the job with a `size_effect.control`, unless it has one."""
     if "control" in job.size_effect.model_fields_set:
         return job
-    controls = set()
-    for zone in part.zones:
-        control, reason = recommended_control(zone.material, part.mesh)
-        controls.add(control)
-        notes.assume(f"For '{zone.material.name}', {reason}.", code="recommended-route")
-    control = controls.pop() if len(controls) == 1 else "auto"
+    materials = [zone.material for zone in part.zones]
+    controls, reasons = zip(
+        *(recommended_control(one, part.mesh) for one in materials), strict=True
+    )
+    for names, reason in _by_reason(materials, reasons):
+        notes.assume(f"For {names}, {reason}.", code="recommended-route")
+    control = controls[0] if len(set(controls)) == 1 else "auto"
     size_effect = job.size_effect.model_copy(update={"control": control})
     return job.model_copy(update={"size_effect": size_effect})

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.compiled import inlined, kernel
-from fe_fatigue.errors import InputError
 from fe_fatigue.loading.signed_von_mises import as_uniaxial
 from fe_fatigue.materials import Material
 from fe_fatigue.materials.curves import Curve, life_on, scaled_curve, strength_at
@@ -20,6 +19,7 @@ from fe_fatigue.models.mean_stress import (
     MeanStressRule,
     given_or_usual,
     mean_stress_rule,
+    refuse_for_shear,
     reversed_amplitude,
     usual_rule,
 )
@@ -102,11 +102,8 @@ def strength_of(
     rule, name = MeanStressRule(), "none"
     if has_mean:
         name = usual_rule(material) if given_or_usual(options) == "auto" else options.mean_stress
-        if in_shear and name in ("goodman", "gerber", "morrow"):
-            raise InputError(
-                f'vibration.stress = "shear" does not take analysis.mean_stress = "{name}". Use '
-                '"walker", "swt" or "fkm".'
-            )
+        if in_shear:
+            refuse_for_shear(name, 'vibration.stress = "shear"', 'stress = "normal"')
         rule, lacking = mean_stress_rule(material, name, notes)
         if lacking:
             raise lacking

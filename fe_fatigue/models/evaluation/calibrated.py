@@ -23,6 +23,7 @@ class Calibrated:
     ) -> None:
         self.criterion, self.material = criterion, material
         refuse_unread(options, criterion)
+        options = criterion.with_defaults(options)
         material.caveats(notes)
         with self.naming_the_model():
             if criterion.completed:
