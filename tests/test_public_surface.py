@@ -74,7 +74,7 @@ liu_mu nonproportional_hardening chaboche_m chaboche_beta chaboche_h_scale chabo
 residual_strength_c residual_strength_alpha0 residual_strength_g residual_strength_mu
 critical_distance critical_distance_exponent critical_distance_life
 threshold_stress_intensity weibull_shape weibull_location reference_surface reference_volume
-shortest_tested_life longest_tested_life extra
+specimen_loading specimen_diameter shortest_tested_life longest_tested_life extra
 """
 MODELS = """
 normal-stress shear-stress von-mises equivalent-strain swt fatemi-socie kbm shang-wang liu zhao

@@ -192,7 +192,9 @@ def test_critical_distance_reads_the_stress_under_the_root():
     line = line[np.argsort(x[line])]
     axial = outcome.results.frames[0].stress[line, 1]
     beneath = np.interp(4.5 - 0.1085 / 2, x[line], axial)
-    assert outcome.regions[0].size_factor == pytest.approx(axial[-1] / beneath, rel=0.002)
+    in_curve = 1 / (1 - 0.1085 / 7.5)  # the same in the bent specimens, taken as 7.5 mm
+    expected = axial[-1] / beneath / in_curve
+    assert outcome.regions[0].size_factor == pytest.approx(expected, rel=0.002)
 
 
 def test_shaft_has_the_handbook_kt_in_bending_and_torsion():

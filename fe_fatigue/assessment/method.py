@@ -14,6 +14,7 @@ from fe_fatigue.loading import Load
 from fe_fatigue.materials import Material
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.materials.factor_rules import FactorRules
+from fe_fatigue.materials.specimens import Specimens
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.results import Results
 from fe_fatigue.size_effect.by_event import EventFactors
@@ -38,6 +39,7 @@ class Assessment(ABC):
     finish: Array | None = None  # (rows,): the surface and temperature factors on the strength
     residual: Array | None = None  # (rows, 6): the residual stress, in MPa
     peaks: tuple[Array, Array] | None = None  # the load's `peak_stresses`, if the method has them
+    specimens: Specimens | None = None  # the method's to give, if its curves hold support already
 
     def __len__(self) -> int:
         return len(self.load)

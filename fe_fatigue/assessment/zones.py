@@ -107,7 +107,7 @@ def add_strength_factors(
         replace(
             assessment,
             size=factors_of_events(
-                mesh, surface, damaging, zone.material, settings, notes, design_life, rules
+                mesh, surface, damaging, assessment, zone.material, settings, notes, design_life
             ),
             residual=residual_stresses(zone, assessment, part, notes),
         )

@@ -145,6 +145,12 @@ class Constants(Checked):
     reference_volume: Positive | None = constant(
         "Control volume of the tested specimens", "Run a model of the specimen", "mm³"
     )
+    specimen_loading: Annotated[Literal["axial", "bending"] | None, AnyCase] = Field(
+        None, description="Of the tests behind the axial curve and limit; axial unless given"
+    )
+    specimen_diameter: Annotated[Number, Field(ge=0.5, le=1e3)] | None = constant(
+        "Outer diameter of the specimens in torsion or bending", "", "mm"
+    )
     shortest_tested_life: Positive | None = constant("Of the tests behind the curves", "", "cycles")
     longest_tested_life: Positive | None = constant("Of the tests behind the curves", "", "cycles")
     extra: dict[str, Number] | None = constant("Constants of models from other packages", "")

@@ -6,17 +6,19 @@ import numpy as np
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.loading import Load
+from fe_fatigue.materials.specimens import Specimens
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.mesh.locating import Locator
 from fe_fatigue.mesh.surface import Surface
 from fe_fatigue.notch_support.cycles import equivalent_cycles
 from fe_fatigue.notch_support.probes import Probe, point_probe
-from fe_fatigue.notch_support.profiles import depth_ladder, support_profiles
+from fe_fatigue.notch_support.profiles import DEEPEST_SHARE, depth_ladder, support_profiles
+from fe_fatigue.notch_support.ranges import stress_range
 from fe_fatigue.notch_support.sampler import SubsurfaceSampler
 from fe_fatigue.notes import Notes
 from fe_fatigue.size_effect.by_life import Distance, SupportByLife
 from fe_fatigue.size_effect.regions import Regions
-from fe_fatigue.tensors import Array, Indices, Mask
+from fe_fatigue.tensors import Array, Indices, Mask, to_matrix
 
 # Noise makes peaks without end. The highest are probed, until this many points are spent.
 _MOST_POINTS = 500_000
@@ -35,19 +37,28 @@ def support_factors(
     field: Array,
     probe: Probe,
     notes: Notes,
-) -> Array:
-    """Return each region's support factor on strength, (regions,); 1 where it is not measured."""
+    specimens: Specimens | None = None,
+) -> tuple[Array, Array]:
+    """Return each region's support relative to that of the `specimens`, and theirs: (regions,).
+
+    A region has no support of its own where it is not measured.
+    """
     _require_depth(mesh)
-    factors = np.ones(len(regions))
+    factors, in_curve = np.ones((2, len(regions)))
     if not len(regions):
-        return factors
+        return factors, in_curve
     sampler = SubsurfaceSampler(surface, Locator(mesh), load, probe)
     peaks = _probe_nodes(surface, regions, field)[: _MOST_POINTS // sampler.cost]
     measured, spacing = sampler.measure(peaks)
     factors[: len(peaks)] = np.nan_to_num(measured, nan=1.0)
     spacing[np.isnan(measured)] = np.nan
     _check(sampler, mesh, regions, field, peaks, factors, spacing, notes)
-    return factors
+    if not specimens:
+        return factors, in_curve
+    inside = probe.offsets[:, 0] > 0
+    left = _left_in_specimens(specimens, load, peaks, probe.offsets[inside, 0])
+    in_curve[: len(peaks)] = np.average(left**2, axis=1, weights=probe.weights[inside]) ** -0.5
+    return specimens.relative(factors, in_curve), in_curve
 
 
 def support_by_life(
@@ -60,6 +71,7 @@ def support_by_life(
     design_life: float,
     notes: Notes,
     duty: Load | None = None,
+    specimens: Specimens | None = None,
 ) -> SupportByLife:
     """Return each node's support at any life. The mesh is checked for that at the design life.
 
@@ -94,7 +106,21 @@ def support_by_life(
     sampler = replace(sampler, probe=point_probe(min(length, 2 * deepest[worst])))
     spacing = np.where(np.isnan(at_design), np.nan, np.nan_to_num(sampler.measure(peaks)[1]))
     _check(sampler, mesh, regions, field, peaks, by_region, spacing, notes)
-    return SupportByLife(distance, depths, factors, row, cycles[row])
+    in_curve = None
+    if specimens:
+        in_curve, probed = np.ones_like(factors), np.minimum(depths, deepest[:, None])
+        in_curve[:count] = 1 / _left_in_specimens(specimens, load, peaks, probed)
+        factors = specimens.relative(factors, in_curve)
+    return SupportByLife(distance, depths, factors, row, cycles[row], in_curve)
+
+
+def _left_in_specimens(specimens: Specimens, load: Load, peaks: Indices, depths: Array) -> Array:
+    """(peaks, depths): the share of its surface stress in a specimen stressed like each peak."""
+    spans = np.nan_to_num(stress_range(load, peaks, peaks[:, None])[:, 0])
+    low, _, high = np.linalg.eigvalsh(to_matrix(spans)).T
+    shear = np.minimum(high, -low).clip(0) / np.maximum(high, -low).clip(1e-300)
+    fall = specimens.state(shear)[0][:, None] * depths
+    return np.asarray(1 - np.minimum(fall, 2 * DEEPEST_SHARE))
 
 
 def _check(

@@ -8,6 +8,7 @@ from fe_fatigue.loading import Load
 from fe_fatigue.materials import Material
 from fe_fatigue.materials.factor_rules import FactorRules
 from fe_fatigue.materials.groups import GROUPS
+from fe_fatigue.materials.specimens import Specimens
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.mesh.shapes import ELEMENTS
 from fe_fatigue.mesh.surface import Surface, nodes_of
@@ -59,10 +60,12 @@ def gradient_factors(
     material: Material,
     notes: Notes,
     own: tuple[FactorRules, Array] | None = None,
-) -> Array:
-    """Return n, (nodes,); 1 below the surface. Only the `judged` nodes can cause a warning.
+    specimens: Specimens | None = None,
+) -> tuple[Array, Array]:
+    """Return n relative to that of the `specimens`, and theirs: (nodes,), 1 below the surface.
 
-    `own` is a model's own rule, with the highly stressed surface (mm²) of each node's region.
+    Only the `judged` nodes can cause a warning. `own` is a model's own rule, with the highly
+    stressed surface (mm²) of each node's region.
     """
     _require_rule(material)
     size = "The region's size does not count."
@@ -80,9 +83,13 @@ def gradient_factors(
     if own:
         held = np.clip(np.nan_to_num(found.relative), 0, STEEPEST)
         factors[nodes] = own[0].support(material, own[1][nodes], held)
+    in_curve = np.ones(len(factors))
+    if specimens:
+        in_curve[nodes] = support_factor(material, *specimens.state(found.shear))
+        factors = specimens.relative(factors, in_curve)
     effective = np.nan_to_num(found.amplitude) / factors[nodes] * judged[nodes]
     _check(mesh, nodes, found, effective, material, notes)
-    return factors
+    return factors, in_curve
 
 
 def _check(

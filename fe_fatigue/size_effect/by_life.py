@@ -32,14 +32,21 @@ class SupportByLife:
     factors: Array  # (peaks, depths): the stress range at the peak, over that at each depth
     peak: Indices  # (nodes,): the row of `factors`
     cycles: Array  # (nodes,): turns a life in repeats of the load into the life of a cycle
+    in_curve: Array | None = None  # (peaks, depths): the specimens' own, which `factors` are over
 
     def __getitem__(self, nodes: Any) -> "SupportByLife":
         used, peak = np.unique(self.peak[nodes], return_inverse=True)
-        return replace(self, factors=self.factors[used], peak=peak, cycles=self.cycles[nodes])
+        in_curve = None if self.in_curve is None else self.in_curve[used]
+        parts = self.factors[used], peak, self.cycles[nodes], in_curve
+        return SupportByLife(self.distance, self.depths, *parts)
 
     def at(self, life: Array | float) -> Array:
         """Return (nodes,): the support at this life, in repeats of the load."""
         return self.at_depth(self.distance.at(np.fmin(life, np.inf) * self.cycles) / 2)
+
+    def in_curve_at(self, life: Array | float) -> Array | None:
+        """Return (nodes,): the specimens' own support at this life; None if they had none."""
+        return None if self.in_curve is None else replace(self, factors=self.in_curve).at(life)
 
     def at_depth(self, depth: Array) -> Array:
         """Return (nodes,): the support with the stress taken at this (nodes,) depth, in mm."""

@@ -55,12 +55,13 @@ class SizeFactors:
     location: float = 0.0
     by_region: bool = True  # if not, no node takes its factor from a peak
     by_life: SupportByLife | None = None  # the support at any life; `support` is that at one
+    in_curve: Array | None = None  # the specimens' own support, to which `support` is relative
 
     def __getitem__(self, nodes: Any) -> "SizeFactors":
         parts = self.support[nodes], self.weibull[nodes], self.stress[nodes]
-        return SizeFactors(
-            *parts, self.location, self.by_region, self.by_life and self.by_life[nodes]
-        )
+        by_life = self.by_life and self.by_life[nodes]
+        in_curve = None if self.in_curve is None else self.in_curve[nodes]
+        return SizeFactors(*parts, self.location, self.by_region, by_life, in_curve)
 
     def with_support(self, support: Array) -> "SizeFactors":
         """Return the factors with this (nodes,) support in place of their own."""
@@ -68,7 +69,9 @@ class SizeFactors:
 
     def at_life(self, life: Array | float) -> "SizeFactors":
         """Return the factors with the support at this life, in repeats of the load."""
-        return self if self.by_life is None else self.with_support(self.by_life.at(life))
+        if (by_life := self.by_life) is None:
+            return self
+        return replace(self.with_support(by_life.at(life)), in_curve=by_life.in_curve_at(life))
 
     def changing_lives(self) -> tuple[Array, Array] | None:
         """Return the (nodes,) lives between which the support changes; None if it does not."""

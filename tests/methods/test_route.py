@@ -66,7 +66,8 @@ def test_smooth_bar_has_the_life_of_its_curve_even_where_it_yields(amplitude):
 
 def test_torsion_has_the_life_of_the_torsion_curve():
     tested = 0.5 * (221.2 / 749.81) ** (-1 / 0.12233)
-    assert run([221.2 * XY], "7075-T651").failure.life == pytest.approx(tested, rel=5e-3)
+    plain = run([221.2 * XY], "7075-T651", size_effect={"control": "none"})
+    assert plain.failure.life == pytest.approx(tested, rel=5e-3)
     named = {"analysis": {"model": "normal-stress"}}
     assert run([221.2 * XY], "7075-T651", **named).notes.warns_of("failure-in-shear")
     assert not run([221.2 * XX], "7075-T651", **named).notes.warns_of("failure-in-shear")

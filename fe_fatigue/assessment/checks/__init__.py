@@ -8,6 +8,7 @@ from fe_fatigue.assessment.checks.support import check_support
 from fe_fatigue.assessment.checks.yielding import check_yielding
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.assessment.solving import Solution
+from fe_fatigue.assessment.strength.specimen_support import note_specimen_support
 from fe_fatigue.assessment.verdict import Verdict
 from fe_fatigue.assessment.zones import Zoning
 from fe_fatigue.materials.curves import LONGEST_LIFE
@@ -25,6 +26,7 @@ def check_verdict(
     if not verdict.failure.static:  # else no doubt about the fatigue life matters
         check_yielding(part, zoning, notes)
         critical.check(life, notes)
+        note_specimen_support(critical, notes)
     _check_missing_results(part, peak, notes)
     if control == "gradient":
         # Only the surface is given support, so the nodes just beneath a notch always look worse.

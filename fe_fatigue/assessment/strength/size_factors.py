@@ -1,13 +1,17 @@
 """The size factor of every region and node, for one material."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.assessment.strength.damaging import DamagingStress, Drawn
 from fe_fatigue.errors import InputError
 from fe_fatigue.loading import Load
 from fe_fatigue.materials import Material
 from fe_fatigue.materials.factor_rules import FactorRules
 from fe_fatigue.materials.material import STRONGEST
+from fe_fatigue.materials.specimens import Specimens
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.mesh.surface import Surface
 from fe_fatigue.notch_support.distance import material_distance
@@ -46,21 +50,22 @@ def factors_of_events(
     mesh: Mesh,
     surface: Surface,
     damaging: DamagingStress,
+    assessment: Assessment,
     material: Material,
     settings: SizeEffect,
     notes: Notes,
     design_life: float,
-    rules: FactorRules | None,
 ) -> SizeFactors | EventFactors | None:
     """Return each node's size factors, from each event's own stress; None if all are 1."""
     load, control = damaging.load, _control(material, mesh, settings)
+    rules, specimens = assessment.factor_rules, assessment.specimens
     weibull = material.has("weibull_shape")
     by_stress = bool(mesh.blocks) and control != "none" and (weibull or control not in _UNITS)
 
     def factors(event: Load, drawn: Drawn, notes: Notes) -> SizeFactors | None:
         stress = drawn.regions, event, drawn.field
         return strength_factors(
-            mesh, surface, *stress, material, settings, notes, design_life, rules, load
+            mesh, surface, *stress, material, settings, notes, design_life, rules, load, specimens
         )
 
     if not (by_stress or (weibull and material.weibull_location and settings.survival != 0.5)):
@@ -93,11 +98,12 @@ def strength_factors(
     design_life: float = np.inf,
     rules: FactorRules | None = None,
     duty: Load | None = None,
+    specimens: Specimens | None = None,
 ) -> SizeFactors | None:
     """Return each node's size factors, from its peak of the stress `field`; None if all are 1."""
     settings = settings.model_copy(update={"control": _control(material, mesh, settings)})
     size, stress = np.ones(len(field)), np.nan_to_num(field)
-    support, reference = np.ones(len(field)), None
+    support, in_curve, reference = np.ones(len(field)), np.ones(len(field)), None
     nodes = regions.basin >= 0  # those that belong to a stress peak
     region = regions.basin[nodes]
     if not mesh.blocks:
@@ -105,10 +111,12 @@ def strength_factors(
     elif settings.control == "gradient":
         area = np.append(regions.control_surface, np.nan)[regions.basin]
         own = (rules, area) if rules else None
-        support = gradient_factors(mesh, surface, load, regions.assessed, material, notes, own)
+        support, in_curve = gradient_factors(
+            mesh, surface, load, regions.assessed, material, notes, own, specimens
+        )
     elif distance := material_distance(material, settings, notes):
         by_life = support_by_life(
-            mesh, surface, regions, load, field, distance, design_life, notes, duty
+            mesh, surface, regions, load, field, distance, design_life, notes, duty, specimens
         )
         stress[nodes] = regions.peak_stress[region]
         if settings.survival != 0.5:
@@ -116,10 +124,13 @@ def strength_factors(
         unsupported = SizeFactors(
             support, size, stress, material.weibull_location or 0.0, True, by_life
         )
-        return unsupported.with_support(by_life.at(np.inf))
+        return unsupported.at_life(np.inf)
     elif settings.by_gradient:
         probe = choose_probe(material, settings, notes)
-        factors = support_factors(mesh, surface, regions, load, field, probe, notes)
+        factors, theirs = support_factors(
+            mesh, surface, regions, load, field, probe, notes, specimens
+        )
+        in_curve[nodes] = theirs[region]
         support[nodes], stress[nodes] = factors[region], (regions.peak_stress / factors)[region]
     elif (reference := _reference_size(material, settings.control, notes)) is not None:
         sizes = regions.control_volume if settings.control == "volume" else regions.control_surface
@@ -131,10 +142,12 @@ def strength_factors(
     by_region = reference is not None or (
         supported and (settings.control != "gradient" or bool(rules))
     )
+    held = in_curve if (in_curve != 1).any() else None
+    found = SizeFactors(support, size, stress, by_region=by_region, in_curve=held)
     if reference is None and settings.survival == 0.5:
-        return SizeFactors(support, size, stress, by_region=by_region) if supported else None
+        return found if supported or held is not None else None
     weibull = _weibull_factors(size, material, settings.survival, notes)
-    return SizeFactors(support, weibull, stress, material.weibull_location or 0.0, by_region)
+    return replace(found, weibull=weibull, location=material.weibull_location or 0.0)
 
 
 def _note_no_cells(material: Material, settings: SizeEffect, notes: Notes) -> None:

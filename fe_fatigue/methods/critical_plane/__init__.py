@@ -15,6 +15,7 @@ from fe_fatigue.loading.events import build_load
 from fe_fatigue.loading.frames import Source
 from fe_fatigue.loading.notch import with_limit_load
 from fe_fatigue.materials import Material
+from fe_fatigue.materials.specimens import specimens_read
 from fe_fatigue.methods.critical_plane import route
 from fe_fatigue.methods.critical_plane.assessment import CriticalPlaneAssessment
 from fe_fatigue.methods.critical_plane.settings import Analysis, CriticalPlaneTables, unread_options
@@ -64,7 +65,13 @@ def assess(
         model.adapt_to(own, notes)
         assessments.append(
             CriticalPlaneAssessment(
-                model.material, own, given.design_life, peaks=peaks, model=model, exact=given.exact
+                model.material,
+                own,
+                given.design_life,
+                peaks=peaks,
+                model=model,
+                exact=given.exact,
+                specimens=specimens_read(model.material, model.criterion.calibrate, model.options),
             )
         )
     return assessments, _as_run(job, choices, models, load)

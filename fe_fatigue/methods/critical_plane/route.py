@@ -135,6 +135,8 @@ def _notch(material: Material, model: str, growing_distance: bool) -> tuple[str,
     # Not so for a strain-life curve, which needs the true strain where there is no notch too.
     if growing_distance and find_criterion(model).stress_life:
         return "none", "Stresses stay elastic, since its critical distance holds the yielding."
+    if material.specimen_loading == "bending" and find_criterion(model).stress_life:
+        return "none", "Stresses stay elastic, as are those of its S-N curve from bending."
     if material.is_synthetic:
         return "none", "Stresses stay elastic, as FKM's synthetic curve is made for them."
     if model in ("normal-stress", "findley"):

@@ -11,6 +11,7 @@ from fe_fatigue.loading import Load
 from fe_fatigue.loading.events import share_field
 from fe_fatigue.loading.stacks import stacked
 from fe_fatigue.materials.curves import LONGEST_LIFE
+from fe_fatigue.materials.specimens import specimens_read
 from fe_fatigue.methods.critical_plane.route import recommend_support
 from fe_fatigue.methods.vibration.assessment import Excitation, VibrationAssessment
 from fe_fatigue.methods.vibration.load import RandomDuty, RandomResponse
@@ -43,6 +44,7 @@ def assess_random(job: Any, part: Part, notes: Notes) -> tuple[list[Assessment],
             zone.material,
             load,
             job.analysis.design_life,
+            specimens=specimens_read(zone.material, strength_of, settings, job.analysis, has_mean),
             settings=settings,
             strength=strength,
             excitations=excitations,
