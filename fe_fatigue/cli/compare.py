@@ -46,7 +46,8 @@ def compare(
         if heads is files.DIFFERENCE_HEADS:
             terminal.pairs((f"{of} {key}:", f"{a} -> {b}") for of, key, a, b in rows[:MOST_SHOWN])
         else:
-            terminal.table(heads[:-1], [row[:-1] for row in rows[:MOST_SHOWN]])
+            brief, *cells = files.without_empty_columns(heads[: files.BRIEF], rows[:MOST_SHOWN])
+            terminal.table(brief, cells)
     terminal.heading(f"Mesh convergence: {found.convergence.status}")
     terminal.pairs([("-", found.convergence.reason)])
     terminal.notes(found.notes)

@@ -78,7 +78,8 @@ def _notes(a: Run, b: Run, differences: list[Difference]) -> Notes:
         if run.summary.hot_spots is None:
             notes.assume(
                 f"Run {name} is older than the list of hot spots. Its failure and its regions "
-                "stand in for them. Run it again for the full list.",
+                "stand in for them. The program has changed since, which may itself change a "
+                "life. Run it again.",
                 code="compared-run-old",
             )
     tables = {difference.key.partition("[")[0].partition(".")[0] for difference in differences}

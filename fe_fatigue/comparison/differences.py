@@ -47,10 +47,28 @@ def find_differences(a: Run, b: Run) -> list[Difference]:
     found = []
     for kind, key in first | second:
         values = first.get((kind, key)), second.get((kind, key))
-        if values[0] != values[1]:
+        if kind == "material" and not _one_role(a, b):
+            continue
+        # A switch that an older run lacks was off.
+        if values[0] != values[1] and not _absent_and_off(a, b, values):
             shown = [str(value) if isinstance(value, _File) else value for value in values]
             found.append(Difference(kind, key, *shown))
     return found + _other_files(a, b, [*first.values(), *second.values()])
+
+
+def _one_role(a: Run, b: Run) -> bool:
+    """A summary holds the material at the failure, which may move to a weld or another zone."""
+    if a.summary.failure.weld or b.summary.failure.weld:
+        return False
+    same_name = a.summary.material.get("name") == b.summary.material.get("name")
+    return same_name or not (a.summary.job.get("zone") or b.summary.job.get("zone"))
+
+
+def _absent_and_off(a: Run, b: Run, values: tuple[Any, Any]) -> bool:
+    return any(
+        run.summary.hot_spots is None and own is None and other is False
+        for run, own, other in ((a, *values), (b, *values[::-1]))
+    )
 
 
 def _files(run: Run) -> list[_File]:
@@ -94,7 +112,8 @@ def _other_files(a: Run, b: Run, settings: list[Any]) -> list[Difference]:
     rows: dict[str, list[list[str]]] = {}
     for side, (own, others) in enumerate([(first, second), (second, first)]):
         for file in own:
-            if file not in others and file not in named:
+            # The job's own file is compared key by key.
+            if file not in others and file not in named and not file.name.endswith(".toml"):
                 suffix = "".join(PureWindowsPath(file.name).suffixes[-1:])
                 rows.setdefault(f"{suffix} file".strip(), [[], []])[side].append(str(file))
     return [

@@ -17,7 +17,8 @@ from fe_fatigue.output.staging import check_folder, staged
 from fe_fatigue.output.stored_summary import Spot
 
 MAP, PAGE = "ratio.vtu", "comparison.html"
-SPOT_HEADS = ["Hot spot in A", "Hot spot in B", "Life in A", "Life in B", "B / A", "Doubts"]
+SPOT_HEADS = ["In A", "In B", "Life in A", "Life in B", "B / A", "Weld or part", "Safety", "Doubts"]
+BRIEF = 6  # the columns that fit a terminal
 DIFFERENCE_HEADS = ["Of", "Key", "A", "B"]
 
 
@@ -47,6 +48,10 @@ def spot_rows(found: Comparison) -> list[list[str]]:
             *map(_place, (pair.a, pair.b)),
             *map(wording.life, (pair.life_a, pair.life_b)),
             _ratio(pair.life_ratio, pair.bound),
+            " → ".join(dict.fromkeys(filter(None, map(_owner, (pair.a, pair.b))))),
+            " → ".join(
+                wording.safety(s.safety_factor) if s else wording.NONE for s in (pair.a, pair.b)
+            ),
             ", ".join(sorted({code for s in (pair.a, pair.b) if s for code in s.doubts})),
         ]
         for pair in found.pairs
@@ -63,10 +68,17 @@ def _ratio(value: float, bound: str | None) -> str:
 
 
 def _place(spot: Spot | None) -> str:
-    if spot is None:
-        return wording.NONE
-    owner = spot.weld or spot.instance
-    return f"{spot.id}: node {spot.node}{f' of {owner}' if owner else ''}"
+    return f"{spot.id}: node {spot.node}" if spot else wording.NONE
+
+
+def _owner(spot: Spot | None) -> str | None:
+    return (spot.weld or spot.instance) if spot else None
+
+
+def without_empty_columns(heads: list[str], rows: list[list[str]]) -> list[list[str]]:
+    """Return the heads and then the rows, in the columns that hold something."""
+    kept = [k for k in range(len(heads)) if any(row[k] for row in rows)]
+    return [[row[k] for k in kept] for row in (heads, *rows)]
 
 
 def _value(value: Any) -> str:
@@ -125,7 +137,7 @@ def _page(found: Comparison, drawn: bool) -> str:
         style=style.read_text(encoding="utf-8"),
         headline=headline(found),
         runs=run_rows(found),
-        spots=[SPOT_HEADS, *spot_rows(found)],
+        spots=without_empty_columns(SPOT_HEADS, spot_rows(found)),
         differences=[DIFFERENCE_HEADS, *difference_rows(found)],
         drawn=drawn,
     )

@@ -67,7 +67,9 @@ def _gaps(run: Run, other: Run) -> Array:
             patch = np.vstack([spot.position, nodes])
             reach = max(reach, run.fields.spacing(spot.position))
         for j, rival in enumerate(other.spots):
-            if (spot.weld is None) != (rival.weld is None):
+            # Two toes of one weld lie close. A weld that was renamed is known by its place.
+            both_known = rival.weld in run.weld_names and spot.weld in other.weld_names
+            if spot.weld != rival.weld and (both_known or not (spot.weld and rival.weld)):
                 continue
             if spot.position is None or rival.position is None:
                 if (spot.node, spot.instance) == (rival.node, rival.instance):
@@ -85,6 +87,7 @@ def _pair(a: Run, b: Run, in_a: Spot | None, in_b: Spot | None) -> Pair:
 def _life(run: Run, own: Spot | None, other: Spot | None) -> float:
     if own is not None:
         return own.life
-    if other is None or other.position is None or other.weld:  # a weld's life is not in the map
+    if other is None or other.position is None:
         return math.nan
-    return float(run.fields.at(np.array([other.position]))[0, 0])
+    read = run.fields.on_welds if other.weld else run.fields.at
+    return float(read(np.array([other.position]))[0, 0])

@@ -19,6 +19,7 @@ class Run:
         self.folder, self.summary, self.fields = folder, summary, fields
         self.life_unit = summary.life_unit
         self.life, self.safety_factor = summary.failure.life, summary.failure.safety_factor
+        self.weld_names = {spot.weld for spot in summary.hot_spots or [] if spot.weld}
 
     @cached_property
     def spots(self) -> list[Spot]:

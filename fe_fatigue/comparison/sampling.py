@@ -30,6 +30,8 @@ class NodalFields:
         self.points, self.arrays, self.grid = points, arrays, grid
         self.node_ids = arrays["node_id"]
         self.values = np.column_stack([arrays["life"], arrays["safety_factor"]])
+        self._logs = np.log(np.clip(self.values, 1e-300, 1e300))
+        self.at_weld = np.asarray(arrays.get("weld", np.zeros(len(points)))) > 0
         self.placed = np.flatnonzero(np.isfinite(points).all(axis=1))
         extent = np.ptp(points[self.placed], axis=0) if len(self.placed) else 0.0
         self.diagonal = float(np.linalg.norm(extent))
@@ -41,7 +43,7 @@ class NodalFields:
         return KDTree(self.points[self.placed])
 
     @cached_property
-    def _cells(self) -> Any:
+    def cells(self) -> Any:
         """The solids, shells and plane cells; None if there are none."""
         import pyvista as pv
         from vtkmodules.vtkCommonDataModel import vtkCellTypeUtilities
@@ -54,7 +56,7 @@ class NodalFields:
             return None
         grid = pv.UnstructuredGrid()
         grid.CopyStructure(self.grid)
-        grid.point_data["logs"] = np.log(np.clip(self.values, 1e-300, 1e300))
+        grid.point_data["logs"] = np.where(self.at_weld[:, None], np.nan, self._logs)
         return grid.extract_cells(np.flatnonzero(np.isin(self.grid.celltypes, kept)).tolist())
 
     @cached_property
@@ -62,12 +64,12 @@ class NodalFields:
         """The surface as triangles through all its nodes; None without cells."""
         from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-        if self._cells is None:
+        if self.cells is None:
             return None
         import pyvista as pv
 
         surface = vtkDataSetSurfaceFilter()
-        surface.SetInputData(self._cells)
+        surface.SetInputData(self.cells)
         surface.Update()
         triangles = pv.PolyData(surface.GetOutput()).triangulate()
         return triangles.compute_normals(split_vertices=True, feature_angle=_SHARP_EDGE)
@@ -78,6 +80,33 @@ class NodalFields:
             return 0.0
         node = self._tree.data[self._tree.query(position)[1]]
         return float(np.mean(self._tree.query(node, min(7, len(self.placed)))[0][1:]))
+
+    def local_life(self, position: Any) -> float:
+        """Return the life before the size effect at the nearest node; NaN if it is capped."""
+        distances, nearest = self._tree.query(position, [1, 2, 3, 4])
+        rows = self.placed[nearest[distances == distances[0]]]  # parts may touch there
+        life = float(np.fmin.reduce(self.arrays.get("life_local", self.values[:, 0])[rows]))
+        return life if life < LONGEST_LIFE else np.nan
+
+    def on_welds(self, targets: Array) -> Array:
+        """Return (targets, 2): life and safety factor between the two nearest nodes of a weld.
+
+        NaN where there is no weld.
+        """
+        from scipy.spatial import KDTree
+
+        found = np.full((len(targets), 2), np.nan)
+        if len(rows := self.placed[self.at_weld[self.placed]]) < 2 or not len(targets):
+            return found
+        distances, nearest = KDTree(self.points[rows]).query(targets, 2)
+        ends = self.points[rows[nearest]]
+        step = ends[:, 1] - ends[:, 0]
+        length = np.linalg.norm(step, axis=1)
+        share = ((targets - ends[:, 0]) * step).sum(axis=1) / np.maximum(length**2, 1e-300)
+        weights = np.column_stack([1 - share, share]).clip(0, 1)
+        near = distances[:, 0] <= np.maximum(0.75 * length, _ROUNDING * self.diagonal)
+        found[near] = _from_logs((weights[..., None] * self._logs[rows[nearest]]).sum(axis=1))[near]
+        return found
 
     def has_nodes_of(self, other: NodalFields) -> bool:
         """Whether the two have the same nodes, in the same order."""
@@ -108,7 +137,7 @@ class NodalFields:
         return np.linalg.norm(targets - nearest, axis=1) <= allowed, nodes, weights
 
     def at(self, targets: Array) -> Array:
-        """Return (targets, 2): life and safety factor. NaN outside the material, or its results.
+        """Return (targets, 2): life and safety factor. NaN outside the parent metal's results.
 
         Between nodes their logarithms are interpolated, on the surface from its nodes alone.
         """
@@ -118,10 +147,10 @@ class NodalFields:
             return found
         distance, nearest = self._tree.query(targets[rows])
         same = distance <= _ROUNDING * self.diagonal
-        found[rows[same]] = self.values[self.placed[nearest[same]]]
+        nodes = self.placed[nearest[same]]
+        found[rows[same]] = np.where(self.at_weld[nodes, None], np.nan, self.values[nodes])
         if len(rows := rows[~same]) and self.skin is not None:
-            found[rows] = np.exp(self._logs_between_nodes(targets[rows]))
-            found[found[:, 0] > LONGEST_LIFE * (1 - 1e-6), 0] = LONGEST_LIFE
+            found[rows] = _from_logs(self._logs_between_nodes(targets[rows]))
         return found
 
     def _logs_between_nodes(self, targets: Array) -> Array:
@@ -131,7 +160,7 @@ class NodalFields:
         at_corners = np.asarray(self.skin.point_data["logs"])[nodes]
         logs = np.where(weights[..., None] > 1e-6, weights[..., None] * at_corners, 0).sum(axis=1)
         if not on.all():
-            inside = pv.PolyData(targets[~on]).sample(self._cells, tolerance=1e-9 * self.diagonal)
+            inside = pv.PolyData(targets[~on]).sample(self.cells, tolerance=1e-9 * self.diagonal)
             held = np.asarray(inside["vtkValidPointMask"], bool)
             logs[~on] = np.where(held[:, None], inside["logs"], np.nan)
         return np.asarray(logs)
@@ -141,4 +170,13 @@ class NodalFields:
         if self.has_nodes_of(other):  # also tells apart the nodes of parts that touch
             return self.values
         judged = np.isfinite(other.values).any(axis=1, keepdims=True)
-        return self.at(np.where(judged, other.points, np.nan))
+        found = self.at(np.where(judged, other.points, np.nan))
+        welded = other.placed[other.at_weld[other.placed]]
+        found[welded] = self.on_welds(other.points[welded])
+        return found
+
+
+def _from_logs(logs: Array) -> Array:
+    values = np.exp(logs)
+    values[values[:, 0] > LONGEST_LIFE * (1 - 1e-6), 0] = LONGEST_LIFE
+    return values

@@ -52,7 +52,7 @@ def _holds(path: Path, digest: str) -> bool:
 
 
 def _run_folder(job: dict[str, Any], inputs: dict[Path, str], output: Path) -> Path:
-    """Return the working folder of the run, from which its relative inputs are named."""
+    """Return the working folder of the run, from which older summaries name their inputs."""
     relative = [name for name in inputs if not name.is_absolute()]
     whole = [path for path in map(Path, _texts(job)) if path.is_absolute()]
     # The job's paths are whole, so one that ends in an input's name begins with that folder.

@@ -43,6 +43,7 @@ class Summary(BaseModel):
     failure: Spot
     hot_spots: Annotated[list[Spot], Field(min_length=1)] | None = None
     regions: list[Spot]
+    expanded_shells: bool = False
     warnings: list[str]
     inputs: list[_Input]
     job: dict[str, Any]

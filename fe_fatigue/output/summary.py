@@ -11,6 +11,7 @@ import numpy as np
 
 from fe_fatigue.assessment.findings import Findings
 from fe_fatigue.assessment.seams import SeamResult
+from fe_fatigue.readers.results import Results
 from fe_fatigue.version import __version__
 
 FORMAT = 1
@@ -60,6 +61,20 @@ def fingerprint(path: Path) -> dict[str, str]:
         return {"file": str(path), "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
 
 
+def _has_only_expanded_cells(results: Results) -> bool:
+    """CalculiX writes a shell as a solid, which has no element type in the deck."""
+    with_deck = "calculix" in results.format.lower() and bool(results.mesh.sections)
+    return with_deck and not any(block.element_type for block in results.mesh.blocks)
+
+
+def _each_once(files: list[Path]) -> list[Path]:
+    """With whole paths, as in the job. A file that is named in two ways keeps the first."""
+    found: dict[Path, Path] = {}
+    for file in map(Path, files):
+        found.setdefault(file.resolve(), file.absolute())
+    return list(found.values())
+
+
 def write_summary(findings: Findings, path: Path) -> None:
     """Write summary.json."""
     summary = {
@@ -71,8 +86,9 @@ def write_summary(findings: Findings, path: Path) -> None:
         "regions": [record(region) for region in findings.regions],
         "welds": [_weld(seam) for seam in findings.seams],
         "instances": findings.instances,
+        "expanded_shells": _has_only_expanded_cells(findings.results),
         **findings.notes.as_dict(),
-        "inputs": [fingerprint(Path(file)) for file in findings.inputs],
+        "inputs": [fingerprint(file) for file in _each_once(findings.inputs)],
         "job": findings.job.as_dict(),
         "material": findings.material.as_dict(),
     }

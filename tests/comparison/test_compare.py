@@ -7,10 +7,13 @@ import jobs
 import numpy as np
 import pytest
 import pyvista as pv
+from vtkmodules.vtkFiltersGeometry import vtkLinearToQuadraticCellsFilter
 
 import fe_fatigue as ff
+from fe_fatigue import samples
 from fe_fatigue.cli import app
 from fe_fatigue.comparison import compare, files
+from fe_fatigue.comparison.sampling import NodalFields
 from fe_fatigue.errors import InputError
 
 
@@ -18,10 +21,12 @@ def peak(points):
     return 400 - 2 * (points[:, 2] - 5) ** 2
 
 
-def run(folder, cells=4, stress=peak, width=4.0, amplitude=1.0, name="steel"):
+def run(folder, cells=4, stress=peak, width=4.0, amplitude=1.0, name="steel", change=None):
     folder.mkdir()
-    axes = [np.linspace(0, size, cells + 1) for size in (width, 4.0, 10.0)]
+    counts = np.broadcast_to(cells, 3) + 1
+    axes = [np.linspace(0, size, n) for size, n in zip((width, 4.0, 10.0), counts, strict=True)]
     grid = pv.RectilinearGrid(*axes).cast_to_structured_grid().cast_to_unstructured_grid()
+    grid = change(grid) if change else grid
     grid.point_data["S"] = jobs.tension(stress(grid.points))
     grid.save(folder / "bar.vtu")
     load = [{"frame": 1, "amplitude": amplitude}]
@@ -76,6 +81,103 @@ def test_convergence(tmp_path, cells, status):
     found = compare(run(tmp_path / "a", cells[0]), run(tmp_path / "b", cells[1]))
     assert found.convergence.status == status
     assert found.pairs[0].a.id == found.pairs[0].b.id == 1
+
+
+def verdict(a, b):
+    forth, back = compare(a, b).convergence, compare(b, a).convergence
+    assert forth.status == back.status
+    return f"{forth.status}: {forth.reason}"
+
+
+def test_refinement_in_one_direction_decides_nothing(base, tmp_path):
+    assert "undecided" in (found := verdict(base, run(tmp_path / "b", (16, 16, 4))))
+    assert "1.00 to 4.00 times" in found
+
+
+def test_expanded_shell_keeps_its_thickness(tmp_path):
+    runs = run(tmp_path / "a", (1, 4, 4)), run(tmp_path / "b", (1, 8, 8))
+    assert verdict(*runs).startswith("undecided")
+    for folder in runs:
+        edit(folder, lambda summary: summary.update(expanded_shells=True))
+    assert verdict(*runs).startswith("converged")
+
+
+def test_small_step_leaves_a_larger_error(tmp_path):
+    def first_order(cells):  # the lives are 28% and 20% too long, and only 6% apart
+        return run(tmp_path / f"{cells}", cells, lambda x: peak(x) * (1 + 2.8 / cells) ** -0.1)
+
+    assert "an error of about 17% may be left" in verdict(first_order(10), first_order(14))
+
+
+def test_finer_linear_mesh_is_no_refinement_of_a_quadratic_one(base, tmp_path):
+    def quadratic(grid):
+        raising = vtkLinearToQuadraticCellsFilter()
+        raising.SetInputData(grid)
+        raising.Update()
+        return pv.wrap(raising.GetOutput())
+
+    second = run(tmp_path / "b", 4, change=quadratic)
+    assert verdict(base, second).startswith("converged")
+    assert "agree by chance" in verdict(second, run(tmp_path / "c", 12))
+
+
+@pytest.mark.parametrize(("power", "status"), [(1, "concave corner of 5°"), (2, "converged: ")])
+def test_shallow_corner_never_converges_but_a_round_waist_does(tmp_path, power, status):
+    def waisted(grid):
+        grid.points[:, 0] *= 1 + 0.0545 * np.abs(grid.points[:, 2] / 5 - 1) ** power
+        return grid
+
+    def stress(points):
+        return peak(points) + points[:, 0]
+
+    assert status in verdict(*(run(tmp_path / f"{n}", n, stress, change=waisted) for n in (4, 8)))
+
+
+def test_size_effect_does_not_hide_a_rising_peak(base, tmp_path):
+    fine = run(tmp_path / "b", 8)
+    grid = pv.read(fine / "fatigue.vtu")
+    grid["life_local"] /= 1.3
+    grid.save(fine / "fatigue.vtu")
+    assert verdict(base, fine).startswith("not converged")
+
+
+@pytest.mark.parametrize(("rival", "status"), [((350, 385), "undecided"), ((250, 255), "conv")])
+def test_hot_spot_that_may_take_the_lead_must_converge_too(tmp_path, rival, status):
+    def ends(top):
+        return lambda points: np.interp(points[:, 2], [0, 5, 10], [400, 240, top])
+
+    found = verdict(run(tmp_path / "a", 8, ends(rival[0])), run(tmp_path / "b", 16, ends(rival[1])))
+    assert found.startswith(status)
+
+
+def test_parts_that_break_at_once_have_not_converged(tmp_path):
+    runs = (run(tmp_path / f"{n}", n, amplitude=4) for n in (4, 8))
+    assert "breaks at once" in verdict(*runs)
+
+
+def test_better_weld_class(tmp_path):
+    sample = shutil.copytree(samples.folder("welded-joint"), tmp_path / "joint")
+    text = (sample / "job.toml").read_text(encoding="utf-8")
+    for fat in ("90", "100"):
+        (sample / "job.toml").write_text(text.replace("IIW 90", f"IIW {fat}"), encoding="utf-8")
+        ff.run(sample / "job.toml").write(tmp_path / fat, report=False)
+    found = compare(tmp_path / "90", tmp_path / "100")
+    assert found.life_ratio == pytest.approx((100 / 90) ** 3)
+    assert [row.key for row in found.differences] == ["weld[1].curve", "weld[2].curve"]
+    assert all(pair.a.node == pair.b.node for pair in found.pairs if pair.life_a < 1e12)
+
+
+def test_life_is_read_between_the_nodes_of_a_curved_toe():
+    def ring(angles, radius=38):
+        return radius * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+
+    angles = np.linspace(0, 3, 13)
+    arrays = {"life": np.exp(10 + angles), "safety_factor": 1 + 0 * angles, "weld": 1 + 0 * angles}
+    fields = NodalFields(ring(angles), arrays | {"node_id": np.arange(13)}, None)
+    between = np.linspace(0, 3, 31)
+    assert fields.on_welds(ring(between))[:, 0] == pytest.approx(np.exp(10 + between), rel=1e-3)
+    assert np.isnan(fields.on_welds(ring(between, 60))).all()
+    assert np.isnan(fields.at(ring(angles))).all()  # it is no life of the parent metal
 
 
 def test_singular_or_unchecked_failure_never_converges(base, tmp_path):

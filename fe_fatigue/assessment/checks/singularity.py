@@ -110,7 +110,7 @@ def _read_signs(
     return _Signs(
         steepest_fall=float(falls.max()),
         usual_fall=float(np.median(falls[along])) if along.any() else 0.0,
-        turn=max(_concave_turn(*_frames(part, _at(walls, near), near)) for near in high),
+        turn=max(concave_turn(*_frames(part, _at(walls, near), near)) for near in high),
         traction=np.linalg.norm(traction, axis=1),
         shear=np.linalg.norm(shear, axis=1),
     )
@@ -140,7 +140,7 @@ def _frames(part: Part, faces: list[CellBlock], node: int) -> tuple[Array, Array
     return normals, offsets
 
 
-def _concave_turn(normals: Array, offsets: Array) -> float:
+def concave_turn(normals: Array, offsets: Array) -> float:
     """Two faces form a concave edge if each lies in front of the other."""
     ahead = normals @ offsets.T > -1e-6 * np.linalg.norm(offsets, axis=1)
     cosines = (normals @ normals.T)[ahead & ahead.T]
