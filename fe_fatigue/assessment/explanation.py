@@ -48,6 +48,14 @@ class Rainflow:
 
 
 @dataclass(frozen=True)
+class ChannelDamage:
+    """Damage on the critical plane, over that under all channels. These do not add up to one."""
+
+    without: float  # with this channel at zero
+    alone: float  # with every other channel at zero
+
+
+@dataclass(frozen=True)
 class Spectrum:
     """A quantity against frequency."""
 
@@ -94,7 +102,12 @@ class Explanation:
     alternatives: list[Alternative] = field(default_factory=list)  # the method's own what-ifs
     # Of the event that does the most damage:
     loops: Array | None = None  # (steps, 2): strain, and stress in MPa
-    channels: list[float] = field(default_factory=list)  # shares of the stress's variance
+    try_channels: Callable[[], list[ChannelDamage]] = list  # slow, so it waits to be asked
+
+    @cached_property
+    def channels(self) -> list[ChannelDamage]:
+        """What each channel does to the damage, in the order of the job's loads."""
+        return self.try_channels()
 
     @cached_property
     def curve(self) -> LifeCurve | None:

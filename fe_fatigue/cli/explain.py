@@ -126,6 +126,8 @@ def _steps(walk: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     of_event = f" of event {cycles['event']}" if cycles.get("event") else ""
     yield f"Damage{of_event} by range of {cycles.get('quantity')}", cycles.get("by_size")
     yield "Damage by event, in one unit of life", walk["events"]
+    of_event = ", in the most damaging event" if walk["events"] else ""
+    yield f"Damage by channel{of_event}, over that under all, on this plane", walk.get("channels")
     yield "Life", some("fatigue_life", "static_usage", "life", "design_life", "safety_factor")
 
 

@@ -108,6 +108,11 @@ def to_life(node: Assessment, safety_factor: float) -> Data:
         found["stress"] = [_path(event.history().sampled(72)) for event in node.true_load().events]
     if shown.rainflow:
         found["cycles"] = _cycles(shown.rainflow) | {"event": shown.event}
+    if shown.channels:
+        found["channels"] = [
+            {"load": number, "damage_left_without": one.without, "damage_alone": one.alone}
+            for number, one in enumerate(shown.channels, 1)
+        ]
     if shares := node.mode_shares():
         found["mode_shares"] = shares
     if isinstance(node, CriticalPlaneAssessment) and isinstance(lives, Lives):

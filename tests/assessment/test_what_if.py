@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import rainflow
+from brute_force import matrices
 from histories import FRAMES, XX, XY, channels
 from histories import run as run_on_cube
-from jobs import STEEL, WEIBULL, job, tension, write_frames
+from jobs import STEEL, WEIBULL, basquin_life, job, tension, write_frames
 from manual import page
 from meshes import box
 
@@ -85,11 +87,27 @@ def test_loops_reach_the_tips_of_neubers_rule(tmp_path):
     assert strain * stress == pytest.approx(1500**2 / STEEL["youngs_modulus"], rel=0.02)
 
 
-def test_channels_share_the_variance(tmp_path):
-    angle = np.linspace(0, 2 * np.pi, 40, endpoint=False)
-    load = channels(tmp_path, np.sin(angle), np.cos(angle))
-    outcome = run_on_cube(tmp_path, [200 * XX, 100 * XY], load=load)
-    assert outcome.critical.explain(1.0).channels == pytest.approx([2 / 3, 1 / 3])
+@pytest.mark.parametrize("in_events", [False, True])
+def test_damage_by_channel_is_that_of_a_plain_rainflow_count(tmp_path, in_events):
+    signals = np.random.default_rng(4).normal(0.2, 1, (3, 60))
+    signals[2] = 0.3 * signals[2] - 0.5 * signals[0]  # it works against the first
+    frames, load = np.array([200 * XX, 60 * XY, 90 * XX + 20 * XY]), channels(tmp_path, *signals)
+    events = [{"load": [{"frame": 1, "amplitude": 0.5}]}, {"repeats": 7, "load": load}]
+    tables = {"event": events} if in_events else {"load": load}
+    outcome = run_on_cube(tmp_path, frames, analysis={"mean_stress": "goodman"}, **tables)
+    found = outcome.critical.explain(1.0)
+
+    def damage(kept):
+        stress = matrices(signals.T * kept @ frames) @ found.normal @ found.normal
+        closed = np.r_[np.roll(stress, -stress.argmax()), stress.max()]
+        size, mean, count = np.array([*rainflow.extract_cycles(closed)]).T[:3]
+        amplitude = size / 2 / (1 - np.maximum(mean, 0) / STEEL["ultimate_strength"])
+        return np.sum(count / basquin_life(amplitude))
+
+    for one, only in zip(found.channels, np.eye(3), strict=True):
+        expected = np.array([damage(1 - only), damage(only)]) / damage(np.ones(3))
+        assert [one.without, one.alone] == pytest.approx(expected, rel=1e-3, abs=1e-7)
+    assert found.channels[2].without > 1 > found.channels[0].without
 
 
 def test_long_history_keeps_its_plane(tmp_path):

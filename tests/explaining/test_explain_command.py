@@ -134,6 +134,23 @@ def test_from_another_folder_until_an_input_changes(command, tmp_path, monkeypat
     assert "is missing" in command("out", status=2)
 
 
+def test_inputs_are_listed_once_with_whole_paths(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("road.csv").write_text("force\n1\n-1\n0.5\n")
+    load = [{"history": name} for name in ("road.csv", tmp_path / "road.csv")]
+    ff.run(job(write_frames(Path(), MESH, [FIELD / 2]), load=load)).write("out", report=False)
+    summary = json.loads(Path("out/summary.json").read_bytes())
+    names = [one["file"] for one in summary["inputs"]]
+    assert names == [str(Path.cwd() / name) for name in ("road.csv", "frame-1.vtu")]
+    # Older summaries hold the names as they were typed.
+    summary["inputs"] += [one | {"file": Path(one["file"]).name} for one in summary["inputs"]]
+    Path("out/summary.json").write_text(json.dumps(summary))
+    monkeypatch.chdir("out")
+    found = command(".", "--json")
+    assert found["life"] == summary["failure"]["life"]
+    assert 0 < found["channels"][0]["damage_left_without"] == found["channels"][1]["damage_alone"]
+
+
 def test_summary_of_the_first_release(command):
     stored = ROOT / "tests" / "stored" / "format-1"
     found = command(stored / "events.json", "--json")

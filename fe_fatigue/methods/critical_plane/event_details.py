@@ -4,9 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from fe_fatigue.assessment.explanation import ChannelDamage
+from fe_fatigue.assessment.method import Assessment
+from fe_fatigue.compiled import threaded_map
 from fe_fatigue.loading import Load
 from fe_fatigue.loading.channels import Channels
+from fe_fatigue.materials import MissingConstant
 from fe_fatigue.models.evaluation.model import Model
+from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.tensors import Array, to_matrix
 
 _STRETCHES = 20  # of a long history; the highest and lowest point of each are drawn
@@ -41,10 +46,36 @@ def _largest(signal: Array) -> list[int]:
     return sorted({int(s[pick(signal[s])]) for s in stretches for pick in (np.argmin, np.argmax)})
 
 
-def channel_shares(event: Load) -> list[float]:
-    """Return each channel's share of the stress tensor's variance; none for a single channel."""
-    if not isinstance(event, Channels) or event.signals.shape[1] < 2:
+def channel_damages(
+    node: Assessment, model: Model, number: int, normal: Array | None
+) -> list[ChannelDamage]:
+    """Return what each channel of event `number` does; none without several, or without damage.
+
+    The plane and the factors on the strength stay as they were run.
+    """
+    event, factors = node.load.events[number], node.event_factors()[:, [number]]
+    if not (node.gives_life and isinstance(event, Channels) and event.signals.shape[1] > 1):
         return []
-    units = to_matrix(event.units[0]).reshape(-1, 9)
-    parts = (np.cov(event.signals.T, bias=True) * (units @ units.T)).sum(axis=1)
-    return list(map(float, parts / parts.sum())) if parts.sum() > 0 else []
+    size = node.size.events[number] if isinstance(node.size, EventFactors) else node.size
+    normals = None if normal is None else normal[None].copy()
+
+    def damage(kept: tuple[bool, ...]) -> float:
+        own = replace(event, units=event.units[:] * np.array(kept)[:, None])
+        load = replace(node, load=own, size=size).effective_load()
+        return float(model.count([load], np.ones(1), normals, factors).damage[0, 0])
+
+    count = event.signals.shape[1]
+    every = (True,) * count
+    alone = [tuple(j == k for j in range(count)) for k in range(count)]
+    without = [tuple(not kept for kept in one) for one in alone]
+    trials = list({every, *alone, *without})
+    try:
+        found = dict(zip(trials, threaded_map(damage, trials), strict=True))
+    except MissingConstant:  # a load that the run never met may need one
+        return []
+    if not 0 < (whole := found[every]) < np.inf:
+        return []
+    return [
+        ChannelDamage(found[rest] / whole, found[one] / whole)
+        for rest, one in zip(without, alone, strict=True)
+    ]

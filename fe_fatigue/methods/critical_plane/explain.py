@@ -25,7 +25,7 @@ from fe_fatigue.loading import Load
 from fe_fatigue.loading.events import SHARE_BETWEEN_EVENTS, share_field
 from fe_fatigue.materials import MissingConstant
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
-from fe_fatigue.methods.critical_plane.event_details import channel_shares, hysteresis_loops
+from fe_fatigue.methods.critical_plane.event_details import channel_damages, hysteresis_loops
 from fe_fatigue.models import find_criterion
 from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.models.lives import Lives
@@ -67,7 +67,7 @@ def explain_node(node: Node, found: Explanation, safety_factor: float) -> Explan
         if any(event.counted for event in on_plane.load.events):
             found.rainflow = _rainflow(on_plane, normal)
     found.loops = hysteresis_loops(node.model, node.true_load().events[worst])
-    found.channels = channel_shares(load.events[worst])
+    found.try_channels = partial(channel_damages, node, node.model, worst, found.normal)
     found.alternatives = list(_alternatives(node))
     return found
 

@@ -142,6 +142,7 @@ def _charts(findings: Findings, node: Explanation, curve: bool = True) -> dict[s
         "path": node.stress_paths
         and _svg(charts.stress_path(node.stress_paths, node.normal, node.counted)),
         "curve": curve and node.curve and _svg(charts.curve(node.curve, design, unit)),
+        "channels": curve and node.channels,
         "loops": node.loops is not None and _svg(charts.loops(node.loops)),
         "sizes": cycles and damaging and _svg(charts.cycle_sizes(cycles)),
     }
