@@ -172,7 +172,8 @@ def _results(request: Table, stated: Table, notes: Notes) -> Table:
     notes.warn(
         f"The input is no longer as it was read from {origin['file']}. Cut faces count as free "
         "surface, and the file's sets, thicknesses and element types (axisymmetric too) are lost, "
-        "so the life may differ. Apply this filter directly to the reader.",
+        "so the life may differ. A mode shape, whose size is arbitrary, is taken for a real "
+        "stress. Apply this filter directly to the reader.",
         code="filter-input-changed",
     )
     units = {key: stated[key] for key in _UNITS & stated.keys() - origin.keys()}

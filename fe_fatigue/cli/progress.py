@@ -74,10 +74,10 @@ def showing_progress() -> Iterator[Callable[[str, int, int], None]]:
         left = time_left.words(stage, done, total, time.monotonic())
         display.update(task, description=stage, completed=done, total=max(total, 1), left=left)
         display.tasks[0].finished_time = None  # the clock runs on through all stages
-        if display.disable and time.monotonic() - logged > SECONDS_BETWEEN_LOG_LINES:
+        if display.disable and total > 1 and time.monotonic() - logged > SECONDS_BETWEEN_LOG_LINES:
             logged = time.monotonic()
-            line = f"{stage}: {done / total:.0%}" if total > 1 else stage
-            terminal.tell(f"{line}, {left}" if left else line)
+            line = f"Still running. {stage}: {done / total:.0%} done"
+            terminal.tell(f"{line}, {left}." if left else f"{line}.")
 
     with display, event.install_listener("numba:compile", _CompilingNotice(display)):
         yield report

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 INDENT = 2
+NARROWEST_WRAPPED = 16  # characters, so that a figure with its sign or unit stays on one line
 ASCII_SPELLINGS = {"²": "^2", "³": "^3", "°": " deg", "×": "x", "−": "-", "–": "-", "√": "sqrt"}
 
 
@@ -98,17 +99,33 @@ def table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """Print a table, or a list where it does not fit: a number is never cut or folded."""
     from rich.table import Table
 
-    grid = Table(*headers, box=None, pad_edge=False, header_style="dim")
-    for row in rows:
-        grid.add_row(*row)
-    screen = console()
-    needed = screen.measure(grid, options=screen.options.update_width(sys.maxsize)).maximum
-    if needed + INDENT <= screen.width:
+    grid, gaps = Table(box=None, pad_edge=False, header_style="dim"), 2 * (len(headers) - 1)
+    if widths := _widths(list(zip(headers, *rows, strict=True)), console().width - INDENT - gaps):
+        for header, width in zip(headers, widths, strict=True):
+            grid.add_column(header, width=width)
+        for row in rows:
+            grid.add_row(*row)
         _print_indented(grid)
         return
     for row in rows:
         for column, (header, cell) in enumerate(zip(headers, row, strict=True)):
             say(f"{' ' * INDENT * (2 if column else 1)}{' '.join(header.split())}: {cell}")
+
+
+def _widths(columns: list[tuple[str, ...]], room: int) -> list[int] | None:
+    """The widest texts give way, by wrapping between their words. None if that is not enough."""
+    from rich.cells import cell_len
+
+    def widest(column: tuple[str, ...], separator: str | None) -> int:
+        return max([1, *(cell_len(part) for cell in column for part in cell.split(separator))])
+
+    widths = [widest(column, "\n") for column in columns]
+    least = [max(NARROWEST_WRAPPED, widest(column, None)) for column in columns]
+    while sum(widths) > room:
+        if not (wide := [k for k, width in enumerate(widths) if width > least[k]]):
+            return None
+        widths[max(wide, key=widths.__getitem__)] -= 1
+    return widths
 
 
 def notes(found: Iterable[Note]) -> None:

@@ -1,12 +1,15 @@
 """The verdict of a run: where, how long, on which plane, and on what assumptions."""
 
 import math
+from collections import Counter
 
 from fe_fatigue.cli import terminal
 from fe_fatigue.cli.terminal import number, vector
+from fe_fatigue.errors import named
 from fe_fatigue.outcome import Outcome
 from fe_fatigue.output import wording
 from fe_fatigue.output.wording import typed
+from fe_fatigue.readers.results import only_frame
 
 HOT_SPOTS_SHOWN, REGIONS_SHOWN = 5, 3
 REGION_HEADERS = (
@@ -42,10 +45,30 @@ def _is_sized(size_factor: float) -> bool:
 
 
 def _name_assumptions(outcome: Outcome) -> None:
-    codes = [note.code for note in outcome.notes if note.severity == "assumption"]
-    if codes:
-        terminal.heading(f"Assumed ({len(codes)}; read them with --verbose, or in summary.json)")
-        terminal.pairs([("-", ", ".join(dict.fromkeys(codes)))])
+    counts = Counter(note.code for note in outcome.notes if note.severity == "assumption")
+    if counts:
+        terminal.heading(
+            f"Assumed ({counts.total()}; read them with --verbose, or in summary.json)"
+        )
+        codes = (code if count == 1 else f"{code}({count})" for code, count in counts.items())
+        terminal.pairs([("-", ", ".join(codes))])
+
+
+def _load(outcome: Outcome) -> str | None:
+    """The load in a few words; one scaled frame in those of the options of `run`."""
+    loads, events = outcome.job.load, outcome.job.event_names
+    if len(loads) == 1 and not (loads[0].history or loads[0].imaginary):
+        ends = loads[0].mean + loads[0].amplitude, loads[0].mean - loads[0].amplitude
+        scale, other = ends if ends[0] else ends[::-1]
+        frame = loads[0].frame or only_frame(outcome.results)
+        return (
+            f"frame {frame}, from {scale:g} to {other + 0.0:g} times its stress "
+            f"(scale {scale:g}, ratio {other / scale + 0.0:g})"
+        )
+    if events:
+        return f"one repeat holds the {named('event', events)}"
+    said = [note.text for note in outcome.notes if note.code == "load"]
+    return said[0] if len(said) == 1 else None
 
 
 def _route(outcome: Outcome) -> str:
@@ -73,7 +96,9 @@ def _show_failure(outcome: Outcome) -> None:
     for region in outcome.regions:
         if region.id == failure.region and not failure.weld and _is_sized(region.size_factor):
             rows.append(("Size:", f"factor {region.size_factor:.3f} on this region's strength"))
-    rows += [(f"{label}:", text) for label, text in outcome.critical.conditions]
+    load = _load(outcome)
+    conditions = ({"Load": load} if load else {}) | dict(outcome.critical.conditions)
+    rows += [(f"{label}:", text) for label, text in conditions.items()]
     if failure.utilisation is not None:
         rows.append(("Limit:", f"utilisation {failure.utilisation:.3f}"))
     unit, design_life = outcome.life_unit, outcome.job.analysis.design_life

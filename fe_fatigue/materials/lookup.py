@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from fe_fatigue.checked import check
-from fe_fatigue.errors import InputError, suggest
+from fe_fatigue.errors import InputError
 from fe_fatigue.materials.estimates import (
     CURVE_KEYS,
     estimated_keys,
@@ -114,9 +115,13 @@ def _grade(name: object, origin: str) -> Grade:
             f"depends. Choose from: {', '.join(choices)}. For another, give "
             'estimate = "fkm", metal and ultimate_strength.'
         )
-    known = [*library_names(), *(grade.name for grade in grades())]
+    known = {name_key(one): one for one in (*library_names(), *(one.name for one in grades()))}
+    begun = [one for one in known if key and one.startswith(key)]
+    near = dict.fromkeys([*begun, *get_close_matches(key, known, n=4, cutoff=0.5)])
+    nearest = ", ".join(f"'{known[one]}'" for one in list(near)[:4])
     raise InputError(
-        f"{origin}: '{name}' is neither in the library nor a TOML file. {suggest(str(name), known)}"
+        f"{origin}: '{name}' is neither in the library nor a TOML file. "
+        f"{f'Did you mean {nearest}? ' if near else ''}'fe-fatigue materials' lists all names."
     )
 
 

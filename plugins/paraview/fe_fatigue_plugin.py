@@ -198,8 +198,10 @@ def call(executable, *arguments):
     """Run the command, and pass on what it says."""
     done, window = run(executable, *arguments), vtkOutputWindow.GetInstance()
     window.DisplayText(done.stdout)
-    if done.stderr:
-        window.DisplayWarningText(done.stderr)
+    # The filter reads the solver's own file, and warns itself of a mode shape that is not scaled.
+    lines = [line for line in done.stderr.splitlines(True) if "[mode-shapes-written]" not in line]
+    if lines:
+        window.DisplayWarningText("".join(lines))
 
 
 def reporting(work, *arguments):
