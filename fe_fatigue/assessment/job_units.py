@@ -5,7 +5,8 @@ import numpy as np
 from fe_fatigue.assessment.tables import JobTables
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.notes import Notes
-from fe_fatigue.readers.settings import LENGTH_UNITS, STRESS_UNITS, Settings
+from fe_fatigue.readers.settings import Settings
+from fe_fatigue.text.units import LENGTH_UNITS, STRESS_UNITS
 
 # In mm. Less than this is far likelier to be meant in the results' larger unit.
 _LEAST_LIKELY = {

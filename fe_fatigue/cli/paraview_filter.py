@@ -25,8 +25,8 @@ def paraview_lists() -> None:
     from fe_fatigue.materials.grades import grades
     from fe_fatigue.materials.lookup import library_names
     from fe_fatigue.models import CRITERIA
-    from fe_fatigue.readers.settings import LENGTH_UNITS, STRESS_UNITS
     from fe_fatigue.size_effect.settings import Control
+    from fe_fatigue.text.units import LENGTH_UNITS, STRESS_UNITS
 
     lists = {
         "Material": [*library_names(), *(grade.name for grade in grades())],

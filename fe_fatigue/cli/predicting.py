@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from fe_fatigue.cli import options, terminal
-from fe_fatigue.errors import InputError
 
 if TYPE_CHECKING:
     from fe_fatigue.specimens.predict import Prediction
@@ -52,13 +51,14 @@ def predict(
 
 
 def _write(prediction: "Prediction", tests: Path, folder: Path) -> list[Path]:
+    from fe_fatigue.output import check_target
     from fe_fatigue.output.staging import check_folder, staged
     from fe_fatigue.specimens.predict_files import FILES, write_prediction
 
     files = [folder / name for name in FILES]
     check_folder(folder)
-    if any(file.exists() and file.samefile(tests) for file in files):
-        raise InputError(f"{tests} would be overwritten. Choose another output folder.")
+    for file in files:
+        check_target(file, [tests])
     with staged(folder) as scratch:
         write_prediction(prediction, scratch)
     return files

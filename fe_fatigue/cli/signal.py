@@ -83,13 +83,14 @@ def signal(
 
 
 def _write(channels: list["Channel"], source: Path, folder: Path) -> str:
+    from fe_fatigue.output import check_target
     from fe_fatigue.output.staging import check_folder, staged
     from fe_fatigue.road_loads.files import FILES, MOST_DRAWN, write_files
 
     files = [folder / name for name in FILES]
     check_folder(folder)
-    if any(file.exists() and file.samefile(source) for file in files):
-        raise InputError(f"{source} would be overwritten. Choose another output folder.")
+    for file in files:
+        check_target(file, [source])
     with staged(folder) as scratch:
         write_files(channels, scratch)
     rest = f" The pictures show the first {MOST_DRAWN} channels; name others with --column."

@@ -18,6 +18,7 @@ from fe_fatigue.notes import Notes
 from fe_fatigue.readers.results import only_frame, pick_frame
 from fe_fatigue.signals.extremes import LONG, extreme_samples
 from fe_fatigue.signals.remembered import Remembered
+from fe_fatigue.signals.reversals import reversal_rows
 from fe_fatigue.tensors import Array, Indices, Mask
 
 
@@ -108,9 +109,7 @@ class Channels(Load):
         varying = self._varying
         if len(varying) > 1 or (self.notch and self.signals.shape[1] > 1):
             return self
-        signals = self.signals[np.r_[True, np.diff(self.signals[:, varying[0]]) != 0]]
-        rising = np.diff(signals[:, varying[0]]) > 0
-        return replace(self, signals=signals[np.r_[True, rising[1:] != rising[:-1], True]])
+        return replace(self, signals=self.signals[reversal_rows(self.signals[:, varying[0]])])
 
 
 @Remembered

@@ -115,7 +115,7 @@ class StressHistory(Load):
         """Return a cycle of two instants as the sinusoid between them; any other as it is."""
         if self.harmonic or self.steps != 2:
             return self
-        return replace(self._mixed(np.array([[0.5, 0.5], [0.5, -0.5], [0, 0]])), harmonic=True)
+        return replace(self.mixed(np.array([[0.5, 0.5], [0.5, -0.5], [0, 0]])), harmonic=True)
 
     def sampled(self, steps: int) -> "StressHistory":
         """Return a harmonic cycle at equally spaced instants; any other as it is."""
@@ -123,9 +123,10 @@ class StressHistory(Load):
             return self
         phase = np.arange(steps) * 2 * np.pi / steps
         weights = np.stack([np.ones(steps), np.cos(phase), np.sin(phase)], axis=1)
-        return replace(self._mixed(weights), harmonic=False)
+        return replace(self.mixed(weights), harmonic=False)
 
-    def _mixed(self, weights: Array) -> "StressHistory":
+    def mixed(self, weights: Array) -> "StressHistory":
+        """Return the steps that these (new steps, steps) weights sum, or each node's own."""
         strain = None if self.strain is None else weights @ self.strain
         return replace(self, stress=weights @ self.stress, strain=strain)
 

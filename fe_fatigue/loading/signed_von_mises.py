@@ -86,8 +86,7 @@ def _major_axis(cycles: StressHistory) -> StressHistory:
     phase = 0.5 * np.arctan2(2 * contract(cos, sin), contract(cos, cos) - contract(sin, sin))
     tip = np.column_stack([np.ones(len(phase)), np.cos(phase), np.sin(phase)])
     weights = np.stack([tip, tip * [1, -1, -1]], axis=1)
-    strain = None if cycles.strain is None else weights @ cycles.strain
-    return replace(cycles, stress=weights @ cycles.stress, strain=strain, harmonic=False)
+    return replace(cycles.mixed(weights), harmonic=False)
 
 
 def _longest_chord(paths: Array) -> tuple[Array, Array]:

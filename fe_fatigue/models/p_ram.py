@@ -53,21 +53,27 @@ def _group(material: Material) -> NonlinearGroup:
     return NONLINEAR_GROUPS[material.kind]
 
 
+def with_estimated_cyclic_curve(material: Material, notes: Notes) -> Material:
+    """Return the material with FKM's K' and n', if it has neither and there is a rule."""
+    own = material.cyclic_strength_coefficient or material.cyclic_hardening_exponent
+    if own or not (curve := estimated_cyclic_curve(material)):
+        return material
+    notes.assume(
+        f"The cyclic curve of '{material.name}' is FKM's estimate from its tensile strength: "
+        f"K' = {curve[0]:.0f} MPa and n' = {curve[1]:g}.",
+        code="cyclic-curve-estimated",
+    )
+    keys = "cyclic_strength_coefficient", "cyclic_hardening_exponent"
+    return material.model_copy(update=dict(zip(keys, curve, strict=True)))
+
+
 def completed(material: Material, notes: Notes) -> Material:
     """Return the material with the guideline's E and cyclic curve, where it has none."""
     modulus = material.or_default("youngs_modulus", _group(material).youngs_modulus, notes)
     added: dict[str, float | None]
     added = {"youngs_modulus": modulus, "poisson": material.or_default("poisson", 0.3, notes)}
     added |= {"shortest_tested_life": None, "longest_tested_life": None}  # of another curve
-    own = material.cyclic_strength_coefficient or material.cyclic_hardening_exponent
-    if not own and (curve := estimated_cyclic_curve(material)):
-        notes.assume(
-            f"The cyclic curve of '{material.name}' is FKM's estimate from its tensile strength: "
-            f"K' = {curve[0]:.0f} MPa and n' = {curve[1]:g}.",
-            code="cyclic-curve-estimated",
-        )
-        added["cyclic_strength_coefficient"], added["cyclic_hardening_exponent"] = curve
-    return material.model_copy(update=added)
+    return with_estimated_cyclic_curve(material, notes).model_copy(update=added)
 
 
 def calibrate(material: Material, options: Options, notes: Notes) -> Calibration:

@@ -13,11 +13,10 @@ from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.assessment.own_life import fixed_point
 from fe_fatigue.errors import InputError
 from fe_fatigue.materials import Material, load_material
-from fe_fatigue.materials.estimates import without_estimates
-from fe_fatigue.materials.lookup import complete_material
 from fe_fatigue.notes import Notes
 from fe_fatigue.size_effect.by_life import Distance
 from fe_fatigue.size_effect.weibull import SizeFactors
+from fe_fatigue.specimens.fits import fitted_material
 from fe_fatigue.specimens.predict import Accuracy
 from fe_fatigue.tensors import Array, Indices
 
@@ -150,11 +149,7 @@ def _fixes_exponent(lives: Array, origin: str, notes: Notes) -> bool:
 
 
 def _with_distance(known: Material, fitted: dict[str, float], origin: str) -> Material:
-    given, file = without_estimates(known.as_dict()), Path(origin)
-    given.pop("critical_distance_exponent", None)
-    name = file.stem if given["name"] == "unnamed" else given["name"]
-    source = f"{given['source']} Fitted to {file.name}: {', '.join(fitted)}.".strip()
-    return complete_material(given | fitted | {"name": name, "source": source}, origin)
+    return fitted_material(known, fitted, Path(origin), origin, "critical_distance_exponent")
 
 
 def _job_with(test: NotchedTest, material: Material) -> dict[str, Any]:

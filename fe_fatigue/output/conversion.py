@@ -17,8 +17,9 @@ from fe_fatigue.readers.formats import read_raw
 from fe_fatigue.readers.interpret.frames import interpret
 from fe_fatigue.readers.raw import MODE_MARK, RawFrame
 from fe_fatigue.readers.results import Frame, Results, only_frame, pick_frame
-from fe_fatigue.readers.settings import LENGTH_UNITS, Settings
+from fe_fatigue.readers.settings import Settings
 from fe_fatigue.tensors import COMPONENTS, Array
+from fe_fatigue.text.units import LENGTH_UNITS
 
 if TYPE_CHECKING:
     import pyvista as pv

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 from fe_fatigue.errors import InputError, suggest
 from fe_fatigue.readers.interpret.components import parse_order
+from fe_fatigue.text.units import LENGTH_UNITS, STRESS_UNITS
 
-_PSI = 4.4482216152605 / 25.4**2  # a pound-force is this many newtons, by definition
-STRESS_UNITS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
-LENGTH_UNITS = {"um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1e3, "in": 25.4}
 SHEAR_FACTORS = {"tensor": 1.0, "engineering": 0.5}
 
 

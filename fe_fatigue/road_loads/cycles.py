@@ -7,6 +7,7 @@ import numpy as np
 from fe_fatigue.compiled import kernel
 from fe_fatigue.signals.rainflow import COUNT, MEAN, RANGE, count_into
 from fe_fatigue.signals.recording import Channel
+from fe_fatigue.signals.reversals import reversals
 from fe_fatigue.tensors import Array
 
 BINS = 32
@@ -41,13 +42,6 @@ def statistics(channel: Channel) -> dict[str, str | float | None]:
         "largest": float(values.max()),
         "mean": float(values.mean()),
     }
-
-
-def reversals(values: Array) -> Array:
-    """Return the first and last sample of a signal that varies, and those where it turns."""
-    values = values[np.r_[True, np.diff(values) != 0]]
-    rising = np.diff(values) > 0
-    return np.asarray(values[np.r_[True, rising[1:] != rising[:-1], True]])
 
 
 def rainflow_matrix(values: Array) -> Matrix:

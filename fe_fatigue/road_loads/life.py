@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.errors import InputError, listed
 from fe_fatigue.loading import Load, StressHistory
 from fe_fatigue.loading.channels import Channels
 from fe_fatigue.loading.notch import CyclicCurve
@@ -17,10 +17,11 @@ from fe_fatigue.methods.critical_plane.settings import Analysis
 from fe_fatigue.models import find_criterion
 from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.notes import Notes
-from fe_fatigue.road_loads.cycles import duration, reversals
+from fe_fatigue.road_loads.cycles import duration
 from fe_fatigue.road_loads.measured_strain import ROSETTES, rosette_strain, stress_and_strain
 from fe_fatigue.road_loads.units import stress_or_strain
 from fe_fatigue.signals.recording import Channel
+from fe_fatigue.signals.reversals import reversals
 from fe_fatigue.tensors import Array, von_mises
 
 _YIELDED = 0.05  # the share by which the stress falls short of Hooke's law
@@ -96,7 +97,7 @@ def _check_channels(channels: list[Channel], rosette: int | None) -> None:
     if len(channels) != (3 if rosette else 1) or len(set(channels)) < len(channels):
         raise InputError(
             f"A life needs one channel, or three different gauges with --rosette 45 or 60. These "
-            f"are chosen: {', '.join(one.name for one in channels[:40])}. Name each with --column."
+            f"are chosen: {listed((one.name for one in channels), 40)}. Name each with --column."
         )
     first, clock = channels[0], channels[0].clock
     for one in channels[1:]:

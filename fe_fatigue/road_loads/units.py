@@ -1,24 +1,22 @@
 """Whether a channel holds stress or strain, and in which unit."""
 
 import re
-import unicodedata
 
 import numpy as np
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.materials.material import STRONGEST
 from fe_fatigue.notes import Notes
-from fe_fatigue.readers.settings import STRESS_UNITS
 from fe_fatigue.signals.recording import Channel
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.units import (
+    NO_UNIT,
+    STRAIN_UNITS,
+    WRITTEN_STRESS_UNITS,
+    plain_unit,
+)
 
-_MICRO = "microstrain ue ueps ustrain ustr um/m uin/in"
-# As `_spelling` writes them. Each gives MPa, or m/m.
-_STRESS = {name.lower(): size for name, size in STRESS_UNITS.items()}
-_STRESS |= {"n/mm2": 1.0, "n/m2": 1e-6}
-_STRAIN = dict.fromkeys(_MICRO.split(), 1e-6) | {"mm/m": 1e-3, "%": 0.01}
-_STRAIN |= dict.fromkeys(["m/m", "mm/mm", "in/in", "strain"], 1.0)
-_NO_UNIT = ("", "-", "1", "none")
+_STRESS = {plain_unit(name): size for name, size in WRITTEN_STRESS_UNITS.items()}
 _LARGEST_STRAIN = 0.05  # m/m: about the range of a foil gauge
 _LEAST_STRESS = 10.0  # MPa or µε; a smaller peak may be a percentage, or a load scaled to 1
 _NAMED_STRAIN = re.compile(r"strain|gau?ge|dehn|(?<![a-z])(eps|sg|dms|ue)|ε")
@@ -41,7 +39,7 @@ def stress_or_strain(
         raise InputError(f"--unit '{unit}' is no unit of stress or strain. Give {_UNITS}.")
     if own and unit is not None and _size(unit) != own:
         raise InputError(f"'{name}' is in {channel.unit}, not in {unit}. Leave out --unit.")
-    has_unit = _spelling(channel.unit) not in _NO_UNIT
+    has_unit = plain_unit(channel.unit) not in NO_UNIT
     if own:
         taken, reason = str(channel.unit), "as the file says"
     elif has_unit and scale is None:
@@ -74,16 +72,10 @@ def stress_or_strain(
     return is_strain, values
 
 
-def _spelling(unit: str | None) -> str:
-    # NFKC makes the micro sign a Greek mu, and ² a 2.
-    text = unicodedata.normalize("NFKC", unit or "").lower().replace("μ", "u").replace("ε", "e")
-    return re.sub(r"[\s^_]|(?<=micro)-", "", text)
-
-
 def _size(unit: str | None) -> tuple[bool, float] | None:
     """Whether it is a unit of strain, and its size; None for any other unit."""
-    if (key := _spelling(unit)) in _STRAIN:
-        return True, _STRAIN[key]
+    if (key := plain_unit(unit)) in STRAIN_UNITS:
+        return True, STRAIN_UNITS[key]
     return (False, _STRESS[key]) if key in _STRESS else None
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fe_fatigue.errors import InputError, suggest
+from fe_fatigue.errors import InputError, named, suggest
 from fe_fatigue.notes import Notes
 from fe_fatigue.tensors import Array, Indices
 from fe_fatigue.text.rows import plain
@@ -71,8 +71,8 @@ class Recording:
         entries = [*listed, *self.unlisted]
         names = [entry[0] for entry in entries]
         if name is None and len(listed) != 1:
-            shown = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
-            raise InputError(f"{self.file} has the {self.noun}s {shown}. Name one with `column`.")
+            shown = named(self.noun, names, 40)
+            raise InputError(f"{self.file} has the {shown}. Name one with `column`.")
         found = entries[0 if name is None else self._index(name, names)][1]
         if isinstance(found, str):
             raise InputError(found)

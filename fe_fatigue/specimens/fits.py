@@ -174,8 +174,15 @@ def _compare(model: str, tests: Tests, material: Material, notes: Notes) -> Comp
 
 
 def _with_fitted(known: Material, fitted: Constants, tests: Tests) -> Material:
-    given, file = without_estimates(known.as_dict()), Path(tests.file)
+    return fitted_material(known, fitted, Path(tests.file), f"{tests.file}: the fitted material")
+
+
+def fitted_material(
+    known: Material, fitted: Constants, file: Path, origin: str, drop: str = ""
+) -> Material:
+    """Return the material with the constants that were fitted to `file`, and without `drop`."""
+    given = without_estimates(known.as_dict())
+    given.pop(drop, None)
     name = file.stem if given["name"] == "unnamed" else given["name"]
     source = f"{given['source']} Fitted to {file.name}: {', '.join(fitted)}.".strip()
-    table = given | fitted | {"name": name, "source": source}
-    return complete_material(table, f"{tests.file}: the fitted material")
+    return complete_material(given | fitted | {"name": name, "source": source}, origin)

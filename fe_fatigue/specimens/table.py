@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.errors import InputError, named
 from fe_fatigue.materials.lookup import name_key
 from fe_fatigue.notes import Notes
 from fe_fatigue.specimens.other_columns import note_other_columns, refuse_unread_means_and_runouts
@@ -92,10 +92,7 @@ class Tests:
 
     def where(self, rows: Mask) -> str:
         """Return the file and the lines of these rows, to begin a message."""
-        lines = self.lines[rows]
-        shown = ", ".join(map(str, lines[:6]))
-        more = f" and {len(lines) - 6} more" if len(lines) > 6 else ""
-        return f"{self.file}, line{'s' if len(lines) > 1 else ''} {shown}{more}"
+        return f"{self.file}, {named('line', self.lines[rows])}"
 
     def skip(self, rows: Mask, reason: str, notes: Notes) -> "Tests":
         """Return the tests without `rows`, with a warning that gives the `reason`."""

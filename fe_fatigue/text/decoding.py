@@ -21,9 +21,9 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
-    """Return the file's bytes, unpacked if it is gzipped. More than `most` are refused."""
-    return _joined(pieces_of(path, most))
+def read_bytes(path: Path) -> bytes:
+    """Return the file's bytes, unpacked if it is gzipped. A huge one is refused."""
+    return _joined(pieces_of(path, MOST_BYTES))
 
 
 def _joined(pieces: Iterable[bytes]) -> bytes:

@@ -14,6 +14,7 @@ _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
     for mark, other in (".,", ",.")
 }
+_BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}$)")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -64,3 +65,8 @@ def to_number(cell: str, mark: str | None = None) -> float:
     mark = marks if len(marks) == 1 else mark or "."
     digits = digits.replace(_OTHER[mark], "").replace(mark, ".")
     return float(f"{'-' if match[0][0] == '-' else ''}{digits}e{exponent.lstrip('e')}")
+
+
+def printed_number(word: str) -> float:
+    """Return a number that Fortran printed, or raise ValueError. It prints 1.0E-100 as 1.0-100."""
+    return float(_BARE_EXPONENT.sub("E", word))

@@ -13,7 +13,7 @@ from support import shared
 
 import fe_fatigue as ff
 from fe_fatigue import samples
-from fe_fatigue.cli import main
+from fe_fatigue.cli import main, terminal
 
 SHORT = ("--material", "EA4T", "--model", "normal-stress")
 SPECIMEN = samples.folder("ea4t-specimen")
@@ -124,6 +124,31 @@ def test_plain_run_fits_one_screen_and_names_every_assumption(cli, monkeypatch):
     for note in notes:
         assert note["code"] in plain
         assert note["text"] in " ".join(full.split())
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        ((), "from 1 to -1 times its stress (scale 1, ratio -1)"),
+        (("--scale", "-2", "--ratio", "0"), "from -2 to 0 times its stress (scale -2, ratio 0)"),
+        (
+            ("--scale", "0.5", "--ratio", "0.1"),
+            "0.5 to 0.05 times its stress (scale 0.5, ratio 0.1)",
+        ),
+    ],
+)
+def test_verdict_names_the_load(cli, flags, said):
+    out = cli("run", write_bar("bar.vtu"), "--material", "EA4T", "--no-report", *flags)
+    assert re.search(f"Load: +frame 1, .*{re.escape(said)}", out)
+
+
+def test_wide_table_wraps_its_words_and_keeps_its_figures(monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "40")
+    terminal.table(("curve", "life"), [("FAT 90 for steel, which is a design curve", ">= 1e12")])
+    head, first, second = capsys.readouterr().out.splitlines()
+    assert head.split() == ["curve", "life"]
+    assert first.endswith(">= 1e12") and len(first) <= 40
+    assert second.strip() == "design curve"
 
 
 def test_plain_run_gives_the_route_and_whole_warnings(cli):

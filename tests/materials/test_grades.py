@@ -54,6 +54,8 @@ def test_each_grade_has_one_name_says_its_basis_and_reloads():
         ("6082-O", "EN AW-6082 T4, EN AW-6082 T6"),
         ("42CrMo4+A", r"Choose from: 42CrMo4\+QT"),
         ("Al 1045", "neither in the library"),
+        ("42CrMo5", r"Did you mean '42CrMo4\+QT', .*'fe-fatigue materials' lists all"),
+        ("kryptonite", r"TOML file\. 'fe-fatigue materials' lists all"),
     ],
 )
 def test_another_condition_is_refused(name, message):

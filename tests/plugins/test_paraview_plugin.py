@@ -23,9 +23,9 @@ from fe_fatigue.materials.lookup import library_names
 from fe_fatigue.models import CRITERIA
 from fe_fatigue.output.conversion import convert
 from fe_fatigue.plugin_files import PLUGINS, plugin_path
-from fe_fatigue.readers.settings import LENGTH_UNITS, STRESS_UNITS
 from fe_fatigue.size_effect.settings import Control
 from fe_fatigue.tensors import COMPONENTS
+from fe_fatigue.text.units import LENGTH_UNITS, STRESS_UNITS
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("pvpython") and shutil.which("xvfb-run")),

@@ -11,6 +11,7 @@ from fe_fatigue.assessment.solving import Solution
 from fe_fatigue.assessment.strength.specimen_support import note_specimen_support
 from fe_fatigue.assessment.verdict import Verdict
 from fe_fatigue.assessment.zones import Zoning
+from fe_fatigue.errors import named
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.notes import Notes
 from fe_fatigue.tensors import Array
@@ -99,8 +100,7 @@ def _check_coarse_regions(verdict: Verdict, at_failure: bool, control: str, note
         far = _TENFOLD_LIFE * failure.safety_factor
         near = [i for i in near if not regions[i - 1].safety_factor > far]
     if near or at_failure:
-        named = ", ".join(map(str, near[:5])) + (" and others" if near[5:] else "")
-        place = f"region {named}" if near else f"the region at node {failure.node}"
+        place = named("region", near, 5) if near else f"the region at node {failure.node}"
         # The gradient's support uses no control size, and tests the mesh at the peak itself.
         notes.warn_if(
             control != "gradient" or notes.warns_of("mesh-too-coarse-for-gradient"),

@@ -8,8 +8,8 @@ from fe_fatigue.assessment.tables import JobTables
 from fe_fatigue.mesh.cells import Section
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.interpret.units import DIFFERENT_MODULUS
-from fe_fatigue.readers.settings import STRESS_UNITS
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.units import STRESS_UNITS
 
 _NAMED = 4  # sets in one message
 

@@ -18,6 +18,7 @@ from fe_fatigue.loading import Load
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.notes import Notes
 from fe_fatigue.planes.spans import max_principal
+from fe_fatigue.readers.abaqus.local_axes import SWAP
 from fe_fatigue.readers.results import with_stress
 from fe_fatigue.signals.extremes import cloud_of
 from fe_fatigue.tensors import Array, Indices, Mask, to_matrix
@@ -25,7 +26,6 @@ from fe_fatigue.tensors import Array, Indices, Mask, to_matrix
 _OTHER_LIFE, _OTHER_SAFETY = 1.2, 1.03  # smaller factors are not worth a warning
 _STEPS_TRIED, _FEWEST_TRIED, _MOST_TRIED = 5_000, 3, 200  # for each ranking of the nodes
 _WITHIN_REACH = 3.0  # times the lowest safety factor: the swap leaves the von Mises stress as it is
-SWAP = [0, 1, 2, 3, 5, 4]
 _FREE, _LOADED = 0.1, 0.2  # a face's traction, over the largest stress component there
 _FEWEST_VOTES, _MAJORITY = 8, 0.9
 

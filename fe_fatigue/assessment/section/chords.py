@@ -8,7 +8,7 @@ from fe_fatigue.mesh.locating import Located, Locator
 from fe_fatigue.mesh.surface import Surface, face_normals, is_wall, unit
 from fe_fatigue.mesh.symmetry import fold
 from fe_fatigue.mesh.whole import locate_in_ring
-from fe_fatigue.tensors import Array, Indices, Mask, from_matrix, to_matrix
+from fe_fatigue.tensors import Array, Indices, Mask, from_matrix, rotate, to_matrix
 
 _SMOOTH = 0.9  # `Surface.smoothness` below which a node lies on an edge
 _FREE = 0.2  # of the stress: a face with this much more traction than another is loaded or held
@@ -123,7 +123,7 @@ class WholePart:
             return stress
         folded = fold(points.reshape(-1, 3), self.planes)
         turn = self.surface.sectors.rotations(locate_in_ring(self.locator, self.surface, folded)[1])
-        return from_matrix(turn @ to_matrix(stress) @ turn.swapaxes(1, 2))
+        return rotate(stress, turn)
 
     def mirror_signs(self, points: Array) -> Array:
         """(..., 6): the signs that turn the mesh's stress into that at these points."""

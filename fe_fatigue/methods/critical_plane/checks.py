@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fe_fatigue.assessment.checks.no_damage import note_no_damage
 from fe_fatigue.loading.events import SHARE_BETWEEN_EVENTS
 from fe_fatigue.loading.signed_von_mises import warn_if_not_proportional
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 _SHEAR = 0.3  # the smaller of two opposite principal ranges, over the larger
 _LARGE_MEAN = 0.1  # of the amplitude
-_FAR_TOO_LOW = 10.0  # a part with this margin was hardly sized for the load that the job gives
 
 
 def check_critical_node(node: CriticalPlaneAssessment, life: float, notes: Notes) -> None:
@@ -91,20 +91,8 @@ def _check_life_range(node: CriticalPlaneAssessment, life: float, notes: Notes) 
             code="above-life-curve",
             decisive=True,
         )
-    elif life >= LONGEST_LIFE and node.lives(np.array([_FAR_TOO_LOW])).life[0] < LONGEST_LIFE:
-        notes.assume(
-            f"No node takes measurable damage: lives are capped at {LONGEST_LIFE:.0e}, and the "
-            "place shown is the most loaded one. The safety factor gives its margin.",
-            code="endures",
-        )
     elif life >= LONGEST_LIFE:
-        notes.warn(
-            f"No node takes measurable damage: lives are capped at {LONGEST_LIFE:.0e}, and the "
-            f"place shown is the most loaded one. {_FAR_TOO_LOW:g} times the load does it no harm "
-            "either. Check the load's scale and the units.",
-            code="no-damage",
-            decisive=True,
-        )
+        note_no_damage(node, "the load's scale and the units", notes)
     elif worst_cycle < shortest or worst_cycle > longest:
         what = "The shortest life" if node.load.is_one_cycle else "The life of the worst cycle"
         side, end = ("below", shortest) if worst_cycle < shortest else ("above", longest)

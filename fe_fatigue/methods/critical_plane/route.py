@@ -12,13 +12,13 @@ from fe_fatigue.errors import InputError
 from fe_fatigue.loading import Load
 from fe_fatigue.materials import Material, MissingConstant
 from fe_fatigue.materials.estimates import estimated_keys
-from fe_fatigue.materials.fkm_nonlinear import estimated_cyclic_curve
 from fe_fatigue.materials.groups import GROUPS
 from fe_fatigue.materials.material import AXIAL_CURVE
 from fe_fatigue.methods.critical_plane.settings import Analysis, CriticalPlaneTables
 from fe_fatigue.models import find_criterion
 from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.models.mean_stress import usual_rule
+from fe_fatigue.models.p_ram import with_estimated_cyclic_curve
 from fe_fatigue.notch_support.distance import distance_holds_plasticity
 from fe_fatigue.notes import Notes
 
@@ -154,15 +154,7 @@ def with_cyclic_curve(material: Material, notes: Notes) -> Material:
     try:
         material.cyclic_curve(Notes())
     except MissingConstant:
-        given = material.cyclic_strength_coefficient or material.cyclic_hardening_exponent
-        if not given and (curve := estimated_cyclic_curve(material)):
-            notes.assume(
-                f"The cyclic curve of '{material.name}' is estimated from its tensile strength, "
-                f"after FKM: K' = {curve[0]:.4g} MPa, n' = {curve[1]:g}.",
-                code="cyclic-curve-derived",
-            )
-            keys = "cyclic_strength_coefficient", "cyclic_hardening_exponent"
-            return material.model_copy(update=dict(zip(keys, curve, strict=True)))
+        return with_estimated_cyclic_curve(material, notes)
     return material
 
 

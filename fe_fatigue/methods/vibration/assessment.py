@@ -14,7 +14,7 @@ from fe_fatigue.methods.vibration.checks import check_critical_node
 from fe_fatigue.methods.vibration.explain import explain_node, mode_shares
 from fe_fatigue.methods.vibration.load import PEAK_FACTOR, RandomResponse
 from fe_fatigue.methods.vibration.modes import Basis
-from fe_fatigue.methods.vibration.settings import Vibration
+from fe_fatigue.methods.vibration.settings import Vibration, damping_condition
 from fe_fatigue.methods.vibration.spectra import InputSpectra
 from fe_fatigue.methods.vibration.strength import Strength
 from fe_fatigue.notes import Notes
@@ -64,10 +64,7 @@ class VibrationAssessment(Assessment):
     @property
     def conditions(self) -> list[tuple[str, str]]:
         rows = [("Load", "random: taken as stationary and Gaussian, on a linear structure")]
-        if (damping := self.settings.damping) is not None:
-            ratios = ", ".join(f"{100 * ratio:g}%" for ratio in np.atleast_1d(damping))
-            rows.append(("Damping", f"{ratios} of critical"))
-        return rows
+        return rows + damping_condition(self.settings.damping)
 
     @property
     def plane_rule(self) -> str | None:

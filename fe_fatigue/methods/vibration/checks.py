@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fe_fatigue.assessment.checks.no_damage import note_no_damage
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.methods.vibration.estimators import ZHAO_BAKER_FROM
 from fe_fatigue.notes import Notes
@@ -14,7 +15,6 @@ from fe_fatigue.notes import Notes
 if TYPE_CHECKING:
     from fe_fatigue.methods.vibration.assessment import VibrationAssessment
 
-_FAR_TOO_LOW = 10.0  # a part with this margin was hardly sized for the load that the job gives
 _FEWEST_CYCLES = 1000  # fewer do not sample the tail of the amplitudes, which does the damage
 _MUCH_SHORTER = 2.0
 _LARGE_MEAN = 0.3  # of the rms stress
@@ -24,7 +24,8 @@ def check_critical_node(node: VibrationAssessment, life: float, notes: Notes) ->
     """Warn where a spectral life means little, or the chosen stress misses much of the damage."""
     _check_ignored_mean(node, notes)
     if life >= LONGEST_LIFE:
-        _note_no_damage(node, notes)
+        suspects = "the units of the spectrum, its direction, and that it covers the modes"
+        note_no_damage(node, suspects, notes)
         return
     rate = node.load.repeats @ [response.mean_frequency[0] for response in node.responses]
     if (cycles := life * rate) < _FEWEST_CYCLES:
@@ -60,22 +61,6 @@ def _check_bandwidth(node: VibrationAssessment, notes: Notes) -> None:
             "At the failure the spectrum is too wide for Zhao and Baker's formula, so the narrow "
             "band one stands in. It gives a shorter life.",
             code="spectrum-too-wide",
-        )
-
-
-def _note_no_damage(node: VibrationAssessment, notes: Notes) -> None:
-    lead = (
-        f"No node takes measurable damage: lives are capped at {LONGEST_LIFE:.0e} seconds, and the "
-        "place shown is the most loaded one."
-    )
-    if node.lives(np.array([_FAR_TOO_LOW])).life[0] < LONGEST_LIFE:
-        notes.assume(f"{lead} The safety factor gives its margin.", code="endures")
-    else:
-        notes.warn(
-            f"{lead} {_FAR_TOO_LOW:g} times the load does it no harm either. Check the units of "
-            "the spectrum, its direction, and that it covers the modes.",
-            code="no-damage",
-            decisive=True,
         )
 
 

@@ -2,18 +2,17 @@
 
 import math
 import re
-import unicodedata
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.methods.vibration.modes import GRAVITY
 from fe_fatigue.methods.vibration.settings import Input
+from fe_fatigue.text.units import NO_UNIT, plain_unit
 
 _G = GRAVITY / 1000  # m/s²
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "ft": 0.3048}
 _ACCELERATIONS = {f"{name}/s2": size / _G for name, size in _METRES.items()}
 _ACCELERATIONS |= {"g": 1.0, "gn": 1.0, "grms": 1.0, "mg": 1e-3, "ms-2": 1 / _G}
 _FORCES = {"n": 1.0, "dan": 10.0, "kn": 1e3, "kgf": 9.80665, "lbf": 4.4482216, "lb": 4.4482216}
-_NO_UNIT = ("", "-", "1", "none")
 _ROOT_OR_LEVEL = re.compile(r"√|sqrt|rthz|hz0\.5|^db")
 
 
@@ -34,20 +33,19 @@ def density_factor(given: Input, unit: str | None, where: str, *, is_psd: bool =
     squared = re.fullmatch(r"(.+)2/hz", spelt)
     if is_psd and not squared and spelt not in _ACCELERATIONS:
         squared = re.fullmatch(r"(.+)2", spelt)
-    if _ROOT_OR_LEVEL.search(spelt) or not (squared or is_psd or spelt in _NO_UNIT):
+    if _ROOT_OR_LEVEL.search(spelt) or not (squared or is_psd or spelt in NO_UNIT):
         wanted = "g" if given.base else "N" if given.force else "load"
         raise InputError(f"{found}, which is no unit of a PSD. Give it in {wanted}²/Hz.")
     return _factor(given, squared[1] if squared else spelt, found) ** 2
 
 
 def _spelling(unit: str | None) -> str:
-    text = unicodedata.normalize("NFKC", unit or "").lower()  # which makes ² a 2
-    text = re.sub(r"[\s^_*·()\[\]]", "", text).replace("−", "-").replace("sec", "s")
+    text = re.sub(r"[·()\[\]]", "", plain_unit(unit)).replace("−", "-").replace("sec", "s")
     return text.replace("/s/s", "/s2").replace("hz-1", "/hz")
 
 
 def _factor(given: Input, spelt: str, found: str) -> float:
-    if given.frame or spelt in _NO_UNIT:
+    if given.frame or spelt in NO_UNIT:
         return 1.0
     own, other = (_ACCELERATIONS, _FORCES) if given.base else (_FORCES, _ACCELERATIONS)
     unit = job_unit(given)

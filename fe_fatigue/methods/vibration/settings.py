@@ -254,3 +254,11 @@ class Vibration(Checked):
     def uses_modes(self) -> bool:
         """Whether any input acts on the modes."""
         return any(one.uses_modes for profile in self.profiles for one in profile.input)
+
+
+def damping_condition(damping: float | list[float] | None) -> list[tuple[str, str]]:
+    """Return the damping's row among an assessment's `conditions`; none without damping."""
+    if damping is None:
+        return []
+    ratios = damping if isinstance(damping, list | tuple) else [damping]
+    return [("Damping", f"{', '.join(f'{100 * ratio:g}%' for ratio in ratios)} of critical")]

@@ -11,9 +11,9 @@ import numpy as np
 from fe_fatigue.loading.history import StressHistory
 from fe_fatigue.loading.load import Load
 from fe_fatigue.notes import Notes
-from fe_fatigue.tensors import Array, Indices, Mask
+from fe_fatigue.tensors import IDENTITY, Array, Indices, Mask
 
-_WEIGHTS = np.array([1.0, 1, 1, 2, 2, 2])
+_WEIGHTS = 2 - IDENTITY
 _ROUNDING = 1e-9
 _NEAR_THE_END = 0.15  # of the whole range
 

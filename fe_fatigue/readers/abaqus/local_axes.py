@@ -15,10 +15,10 @@ from fe_fatigue import tensors
 from fe_fatigue.errors import InputError
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.mesh.shapes import ELEMENTS
+from fe_fatigue.mesh.surface import unit
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.inp.deck import Deck, Orientation, Oriented
 from fe_fatigue.readers.interpret import integration_points, shells
-from fe_fatigue.readers.interpret.shells import unit
 from fe_fatigue.readers.interpret.to_nodes import BOTTOM, TOP, Batch, Rows, batches
 from fe_fatigue.readers.numbering import shell_cells
 from fe_fatigue.tensors import Array

@@ -18,6 +18,7 @@ from fe_fatigue.readers.raw import RawField
 from fe_fatigue.tensors import Array, Indices
 
 SCALARS = ("PEEQ", "TEMP")
+ZERO_IF_ABSENT = {"THE", "PE", "PEEQ"}
 
 
 class Elements(NamedTuple):

@@ -9,6 +9,7 @@ from pathlib import Path
 from fe_fatigue.errors import InputError
 from fe_fatigue.readers.raw import Participation
 from fe_fatigue.text.decoding import read_text
+from fe_fatigue.text.numbers import printed_number
 
 _SAME_FREQUENCY = 2e-6  # the .dat prints seven digits
 # A whole title: "... F A C T O R S   F O R   F R E Q U E N C Y" heads modal coordinates.
@@ -49,7 +50,7 @@ class ModalTables:
         steps: list[_Step] = []
         for title, lines in _TABLE.findall(read_text(self.path)):
             try:
-                rows = [list(map(_number, line.split())) for line in lines.splitlines()]
+                rows = [list(map(printed_number, line.split())) for line in lines.splitlines()]
                 if title.startswith("E"):
                     steps.append(_Step({int(row[0]): row[3] for row in rows}))
                 elif title.startswith("P"):
@@ -76,8 +77,3 @@ class ModalTables:
             f"{self.path} is not from the same run as {self.frd.name}: {found}. Solve again, and "
             "keep both files."
         )
-
-
-def _number(word: str) -> float:
-    """Fortran leaves out the E before an exponent of three digits."""
-    return float(re.sub(r"(?<=\d)(?=[+-]\d{3}$)", "E", word))

@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.errors import InputError
-from fe_fatigue.readers.grids.meshes import Grid, Table, refusing_damage
+from fe_fatigue.readers.grids.meshes import Grid, Table
 from fe_fatigue.readers.grids.steps import Step, read_steps
 from fe_fatigue.readers.raw import HARMONIC, RawResults, with_imaginary_part
 from fe_fatigue.tensors import COMPONENTS, Array
+from fe_fatigue.text.damage import refusing_damage
 
 # Suffix: the format as shown, the library's module, our extra.
 _FORMATS = {

@@ -17,9 +17,10 @@ from fe_fatigue.errors import InputError
 from fe_fatigue.mesh.shapes import ELEMENTS
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.grids.declared import check_hdf5
-from fe_fatigue.readers.grids.meshes import Grid, build_mesh, kept_rows, refusing_damage, text_of
+from fe_fatigue.readers.grids.meshes import Grid, build_mesh, kept_rows, text_of
 from fe_fatigue.readers.raw import RawField, RawFrame, RawResults
 from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.text.damage import refusing_damage
 
 # The start of a type's name: its shape, and the corners of its sides in the order of side sets.
 _SHAPES = {

@@ -15,13 +15,14 @@ from fe_fatigue.mesh.shapes import ELEMENTS
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.cell_tables import CellTables
 from fe_fatigue.readers.grids.declared import check_hdf5
-from fe_fatigue.readers.grids.meshes import Grid, build_mesh, kept_rows, refusing_damage, text_of
+from fe_fatigue.readers.grids.meshes import Grid, build_mesh, kept_rows, text_of
 from fe_fatigue.readers.interpret.chosen import is_unmarked_shell
 from fe_fatigue.readers.interpret.naming import stress_rank
 from fe_fatigue.readers.interpret.to_nodes import ORIGINS, warn_of_one_value
 from fe_fatigue.readers.numbering import block_starts, widest_cell
 from fe_fatigue.readers.raw import RawField, RawFrame, RawResults
 from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.text.damage import refusing_damage
 
 # MED's cells are the mirror images of VTK's, with the mid-side nodes in the same order.
 _KINDS = {"PO1": "vertex", "SE2": "line", "SE3": "line", "SE4": "line"}

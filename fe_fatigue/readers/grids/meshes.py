@@ -1,7 +1,5 @@
 """Meshes with named arrays, as mesh libraries return them -> a mesh."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -88,21 +86,6 @@ class Grid:
         """Add these rows of `points` to the set, whose name is put in capitals."""
         if np.size(nodes):
             self.sets.setdefault(name.upper(), []).append(np.ravel(nodes).astype(np.int64))
-
-
-@contextmanager
-def refusing_damage(path: Path, format: str) -> Iterator[None]:
-    """Turn any error that a library raises on this file into an InputError."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # libraries raise many kinds on bad data
-        raise InputError(
-            f"{path} is damaged, cut short or not a file of {format}: {str(error)[:200]}. "
-            "Check that the solver finished, and copy it again."
-        ) from error
 
 
 def text_of(stored: bytes | str) -> str:

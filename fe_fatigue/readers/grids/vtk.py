@@ -24,10 +24,11 @@ from fe_fatigue.mesh.cells import KINDS
 from fe_fatigue.readers.formats import require_file
 from fe_fatigue.readers.grids import odb2vtk
 from fe_fatigue.readers.grids.declared import check_vtk
-from fe_fatigue.readers.grids.meshes import Grid, refusing_damage
+from fe_fatigue.readers.grids.meshes import Grid
 from fe_fatigue.readers.grids.steps import Step, read_steps
 from fe_fatigue.readers.raw import MODE_MARK, Position, RawResults
 from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.text.damage import refusing_damage
 
 _KINDS = {vtk_type: kind for kind, (*_, vtk_type) in KINDS.items()}
 _KINDS |= {8: "pixel", 11: "voxel", 28: "quad9", 29: "hexahedron27", 32: "wedge18"}

@@ -17,10 +17,11 @@ import numpy as np
 from fe_fatigue.errors import InputError
 from fe_fatigue.mesh.cells import KINDS
 from fe_fatigue.readers.grids.declared import check_hdf5
-from fe_fatigue.readers.grids.meshes import Grid, refusing_damage
+from fe_fatigue.readers.grids.meshes import Grid
 from fe_fatigue.readers.grids.steps import Step, read_steps
 from fe_fatigue.readers.raw import RawResults
 from fe_fatigue.tensors import Indices
+from fe_fatigue.text.damage import refusing_damage
 
 _TENSOR6 = "xx xy xz yy yz zz"
 _TEMPORAL = ".//Grid[@CollectionType='Temporal']"

@@ -8,8 +8,10 @@ import numpy as np
 from fe_fatigue.mesh.conditions import Conditions, Cyclic, Held, Pair
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.inp.cards import Card, label
+from fe_fatigue.readers.inp.data import real_or_nan
 from fe_fatigue.readers.inp.deck import Deck
 from fe_fatigue.readers.inp.model import Scope
+from fe_fatigue.readers.inp.steps import tied_interactions
 from fe_fatigue.readers.inp.surfaces import Names, placed
 from fe_fatigue.tensors import Indices
 
@@ -23,7 +25,7 @@ def read_conditions(
 ) -> Conditions:
     """Return what the cards say of the deck's faces."""
     owned = list(placed(cards, scopes))
-    names, bonding = Names(deck, owned, scopes[""]), _bonding_interactions(cards)
+    names, bonding = Names(deck, owned, scopes[""]), tied_interactions(cards)
     ties: list[Pair] = []
     contacts: list[Pair] = []
     cuts = []
@@ -43,27 +45,8 @@ def read_conditions(
     return Conditions(ties, contacts, general, cyclic, _held(owned, names))
 
 
-def _number(text: str) -> float:
-    """NaN for what is no number, such as a parameter. Blank is zero."""
-    try:
-        return float(text.upper().replace("D", "E") or 0)
-    except ValueError:
-        return np.nan
-
-
-def _bonding_interactions(cards: list[Card]) -> set[str]:
-    """CalculiX ties a contact pair through its interaction."""
-    found, name = set(), ""
-    for card in cards:
-        if card.keyword == "SURFACEINTERACTION":
-            name = card.parameters.get("NAME", "")
-        elif card.parameters.get("PRESSURE-OVERCLOSURE") == "TIED":
-            found.add(name)
-    return found
-
-
 def _pairs(owner: str, card: Card, names: Names) -> Iterator[Pair]:
-    gap = _number(card.parameters.get("POSITIONTOLERANCE", card.parameters.get("ADJUST", "")))
+    gap = real_or_nan(card.parameters.get("POSITIONTOLERANCE", card.parameters.get("ADJUST", "")))
     for _, fields in card.lines():
         first, second = [*map(label, fields), ""][:2]
         sides = names.surface(owner + first), names.surface(owner + (second or first))
@@ -73,8 +56,8 @@ def _pairs(owner: str, card: Card, names: Names) -> Iterator[Pair]:
 def _cyclic(cards: list[Card], cuts: Indices | None, notes: Notes) -> Iterator[Cyclic]:
     for card in cards:
         if card.keyword == "CYCLICSYMMETRYMODEL":
-            count = _number(card.parameters.get("N", ""))
-            numbers = [_number(text) for _, fields in card.lines() for text in fields]
+            count = real_or_nan(card.parameters.get("N", ""))
+            numbers = [real_or_nan(text) for _, fields in card.lines() for text in fields]
             axis = np.reshape([*numbers, *[0.0] * 6][:6], (2, 3))
             yield Cyclic(int(count) if 1 < count < 1e6 else 0, axis, cuts)
         elif card.keyword == "SELECTCYCLICSYMMETRYMODES" and card.parameters.get("NMAX") != "0":
@@ -110,9 +93,9 @@ def _held(cards: Placed, names: Names) -> list[Held]:
                 skew[rows] |= first.endswith("ASYMM")
                 if "FIXED" not in card.parameters:  # that keeps what there is
                     driven = card.parameters.keys() & {"SUBMODEL", "USER"}
-                    fixed[rows, axes] = _number(value) == 0 and not driven
+                    fixed[rows, axes] = real_or_nan(value) == 0 and not driven
                 called = axes.stop - axes.start == 1 and _CALLED_SYMMETRY.search(name)
-                if first in _MIRRORS or (called and _number(value) == 0):
+                if first in _MIRRORS or (called and real_or_nan(value) == 0):
                     named[rows, axes] = True
     always &= fixed
     doubtful = skew | (named.any(axis=1) & local) | (named & ~always).any(axis=1)
@@ -132,7 +115,7 @@ def _directions(first: str, last: str) -> slice:
         return slice(_MIRRORS[first], _MIRRORS[first] + 1)
     if first in ("ENCASTRE", "PINNED"):
         return slice(0, 3)
-    start, stop = _number(first), _number(last) or _number(first)
+    start, stop = real_or_nan(first), real_or_nan(last) or real_or_nan(first)
     if not 0 <= start <= min(stop, 3):
         return slice(0, 0)
     return slice(max(int(start) - 1, 0), int(min(stop, 3)))

@@ -16,14 +16,22 @@ _INNER_BLANKS = re.compile(r"(?<=[-+e]) +|(?<! ) +(?=e)")
 _BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[-+]\d)")
 
 
-def real(field: str, place: Place) -> float:
-    """Return the number as Fortran reads it: 1.5D3, 1.5+3, and an empty field for zero."""
+def real_or_nan(field: str) -> float:
+    """Return the number as Fortran reads it: 1.5D3, 1.5+3, and an empty field for zero.
+
+    What is no number, such as a *PARAMETER, gives NaN.
+    """
     text = _INNER_BLANKS.sub("", field.lower().replace("d", "e"))
     try:
         value = float(_BARE_EXPONENT.sub("e", text) or 0)
     except ValueError:
-        value = math.nan
-    if not abs(value) < 1e100:
+        return math.nan
+    return value if abs(value) < 1e100 else math.nan
+
+
+def real(field: str, place: Place) -> float:
+    """Return the number, and refuse anything else."""
+    if math.isnan(value := real_or_nan(field)):
         hint = ". Put in the value of the *PARAMETER" if field.startswith("<") else ""
         raise place.error(f"'{field[:40]}' is not a number{hint}")
     return value

@@ -1,10 +1,10 @@
 """The materials of a deck, with their elastic constants."""
 
 import math
-from contextlib import suppress
 
 from fe_fatigue.mesh.cells import SolverMaterial
 from fe_fatigue.readers.inp.cards import Card
+from fe_fatigue.readers.inp.data import real_or_nan
 
 # Materials that agree in these give one stress for one strain, whatever their names.
 _BEHAVIOUR = {"ELASTIC", "PLASTIC", "DEFORMATIONPLASTICITY", "CYCLICHARDENING", "EXPANSION"}
@@ -39,6 +39,4 @@ def _material(name: str, cards: list[Card]) -> SolverMaterial:
 
 def _value(field: str) -> float | str:
     """A parameter or a distribution may stand for a number."""
-    with suppress(ValueError):
-        return float(field.upper().replace("D", "E"))
-    return field
+    return field if math.isnan(value := real_or_nan(field)) else value

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.readers.inp.cards import Card, label
-from fe_fatigue.readers.inp.data import real
+from fe_fatigue.readers.inp.data import real_or_nan
 from fe_fatigue.readers.inp.steps import Step
 from fe_fatigue.readers.raw import Applied
 
@@ -43,7 +42,7 @@ class _Reader:
         tables = (card for step in steps for card in step.find("AMPLITUDE"))
         self.amplitudes = {card.parameters.get("NAME"): card for card in tables}
         self.initial = {
-            node: _number(fields, 1, card)
+            node: _number(fields, 1)
             for card in steps[0].find("INITIALCONDITIONS")
             if self.expands and card.parameters.get("TYPE") == "TEMPERATURE"
             for _, fields in card.lines()
@@ -87,9 +86,9 @@ class _Reader:
         for _, fields in card.lines():
             kind = label([*fields, ""][1])
             if family in _DISTRIBUTED:
-                yield (family, label(fields[0]), kind), _number(fields, 2, card) != 0
+                yield (family, label(fields[0]), kind), _number(fields, 2) != 0
                 continue
-            value = _number(fields, {"TEMPERATURE": 1, "CLOAD": 2, "BOUNDARY": 3}[family], card)
+            value = _number(fields, {"TEMPERATURE": 1, "CLOAD": 2, "BOUNDARY": 3}[family])
             directions = [""] if family == "TEMPERATURE" else [kind]
             if family == "BOUNDARY" and kind.isdecimal() and [*fields, "", ""][2].isdecimal():
                 directions = [str(n) for n in range(int(kind), min(int(fields[2]), 30) + 1)]
@@ -115,13 +114,10 @@ class _Reader:
         if table.parameters.get("DEFINITION", "TABULAR") not in ("TABULAR", "SMOOTHSTEP"):
             return False
         fields = [field for _, row in table.lines() for field in row if field]
-        values = [_number(fields, n, table) for n in range(len(fields) // 2 * 2)]
+        values = [_number(fields, n) for n in range(len(fields) // 2 * 2)]
         return bool(values) and bool(np.interp(step.period, values[::2], values[1::2]) == 0)
 
 
-def _number(fields: list[str], column: int, card: Card) -> float:
-    """A field that is left off is zero. One that is no number, as a *PARAMETER, is NaN."""
-    try:
-        return real(fields[column], card.place) if column < len(fields) else 0.0
-    except InputError:
-        return np.nan
+def _number(fields: list[str], column: int) -> float:
+    """A field that is left off is zero."""
+    return real_or_nan(fields[column]) if column < len(fields) else 0.0

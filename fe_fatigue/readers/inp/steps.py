@@ -73,7 +73,7 @@ def end_times(steps: list[Step], calculix: bool) -> list[float | None]:
 
 def nonlinearities(steps: list[Step]) -> list[str]:
     """Return for each step why its stress is not in proportion to its load, or ""."""
-    causes, cause, large, tied = [], "", False, _tied_interactions(steps[0])
+    causes, cause, large, tied = [], "", False, tied_interactions(steps[0].cards)
     for step in steps:
         for card in step.cards:
             cause = cause or _nonlinearity(card, tied)
@@ -96,13 +96,15 @@ def _nonlinearity(card: Card, tied: set[str]) -> str:
     return ""
 
 
-def _tied_interactions(model: Step) -> set[str]:
-    tied, name = set(), ""
-    for card in model.find("SURFACEINTERACTION", "SURFACEBEHAVIOR"):
-        name = card.parameters.get("NAME", name)
-        if card.parameters.get("PRESSURE-OVERCLOSURE") == "TIED":
-            tied.add(name)
-    return tied
+def tied_interactions(cards: list[Card]) -> set[str]:
+    """Return the names of the interactions through which CalculiX ties a contact pair."""
+    found, name = set(), ""
+    for card in cards:
+        if card.keyword == "SURFACEINTERACTION":
+            name = card.parameters.get("NAME", "")
+        elif card.parameters.get("PRESSURE-OVERCLOSURE") == "TIED":
+            found.add(name)
+    return found
 
 
 def last_with_stress(steps: list[Step], requests: tuple[str, ...]) -> Step | None:

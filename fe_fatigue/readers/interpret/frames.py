@@ -16,8 +16,9 @@ from fe_fatigue.readers.interpret.temperature import read_temperature
 from fe_fatigue.readers.interpret.unwritten import zero_filled
 from fe_fatigue.readers.raw import RawField, RawFrame, RawResults, Side
 from fe_fatigue.readers.results import Frame, Results
-from fe_fatigue.readers.settings import STRESS_UNITS, Settings
+from fe_fatigue.readers.settings import Settings
 from fe_fatigue.tensors import Array, von_mises
+from fe_fatigue.text.units import STRESS_UNITS
 
 
 def interpret(raws: list[RawResults], settings: Settings) -> Results:

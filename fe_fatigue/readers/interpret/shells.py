@@ -7,6 +7,7 @@ import numpy as np
 
 from fe_fatigue.mesh import CellBlock, Mesh
 from fe_fatigue.mesh.shapes import ELEMENTS
+from fe_fatigue.mesh.surface import unit
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.numbering import connectivity, shell_cells
 from fe_fatigue.tensors import Array, Indices, Mask
@@ -19,12 +20,6 @@ def normals(mesh: Mesh, block: CellBlock, at: Array) -> Array:
     """(cells, places, 3): unit normals at reference coordinates; zero where a cell is collapsed."""
     tangents = ELEMENTS[block.kind].gradients(at[:, :2]) @ mesh.points[block.nodes][:, None]
     return unit(np.cross(tangents[..., 0, :], tangents[..., 1, :]))
-
-
-def unit(vectors: Array) -> Array:
-    """Return the vectors, (..., 3), scaled to length 1. Zero vectors stay zero."""
-    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.where(length > 0, length, 1)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from fe_fatigue.errors import InputError
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.raw import Mode, Participation
-from fe_fatigue.readers.settings import LENGTH_UNITS, STRESS_UNITS, Settings
+from fe_fatigue.readers.settings import Settings
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.units import LENGTH_UNITS, STRESS_UNITS
 
 DIFFERENT_MODULUS = 0.1  # handbook moduli of one metal agree better than this
 _STRONGEST = 2e4  # MPa: several times the strength of any metal

@@ -13,27 +13,16 @@ import numpy as np
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.damage import refusing_damage
 
 SECONDS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "min": 60.0, "h": 3600.0}
 
 
-def damaged(path: Path | str, cause: str) -> InputError:
-    """Return the refusal of a file that is not what it declares."""
-    return InputError(f"{path} is cut short or damaged: {cause}. Write or copy it again.")
-
-
 @contextmanager
 def library_faults(path: Path, format_: str) -> Iterator[None]:
-    """Turn whatever a library raises on a bad file into one refusal."""
-    try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
-        raise damaged(path, f"it cannot be read as {format_} ({cause})") from error
+    """As `refusing_damage`, and keep the library's warnings from being printed."""
+    with refusing_damage(path, format_), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.signals.formats.arrays import add_arrays
-from fe_fatigue.signals.formats.common import damaged
 from fe_fatigue.signals.recording import Recording
+from fe_fatigue.text.damage import damaged
 from fe_fatigue.text.limits import most_unpacked, require_plausible
 
 HEADER = 128  # bytes

@@ -15,7 +15,6 @@ import numpy as np
 from fe_fatigue.errors import InputError
 from fe_fatigue.signals.formats.common import (
     complaints_of,
-    damaged,
     library_faults,
     optional_library,
     real_numbers,
@@ -23,6 +22,7 @@ from fe_fatigue.signals.formats.common import (
 )
 from fe_fatigue.signals.formats.mdf_blocks import check_blocks
 from fe_fatigue.signals.recording import Channel, Recording
+from fe_fatigue.text.damage import damaged
 from fe_fatigue.text.limits import require_plausible
 
 UNFINISHED = b"UnFinMF "

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Callable
 from pathlib import Path
 
-from fe_fatigue.signals.formats.common import damaged
+from fe_fatigue.text.damage import damaged
 from fe_fatigue.text.limits import require_plausible
 
 FIRST_BLOCK = 64

@@ -10,8 +10,8 @@ from numpy.lib import format as npy
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.signals.formats.arrays import add_arrays
-from fe_fatigue.signals.formats.common import damaged
 from fe_fatigue.signals.recording import Recording
+from fe_fatigue.text.damage import damaged
 from fe_fatigue.text.limits import require_plausible
 
 

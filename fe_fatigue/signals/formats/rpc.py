@@ -8,8 +8,9 @@ import numpy as np
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.notes import Notes
-from fe_fatigue.signals.formats.common import damaged, told_apart
+from fe_fatigue.signals.formats.common import told_apart
 from fe_fatigue.signals.recording import Channel, Recording
+from fe_fatigue.text.damage import damaged
 
 BLOCK, RECORD, KEY = 512, 128, 32  # bytes
 BYTE_ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_END": ">"}

@@ -8,15 +8,10 @@ from typing import IO, Any
 import numpy as np
 
 from fe_fatigue.errors import InputError
-from fe_fatigue.signals.formats.common import (
-    SECONDS,
-    complaints_of,
-    damaged,
-    optional_library,
-    real_numbers,
-)
+from fe_fatigue.signals.formats.common import SECONDS, complaints_of, optional_library, real_numbers
 from fe_fatigue.signals.recording import Channel, Recording
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.damage import damaged
 from fe_fatigue.text.limits import require_plausible
 from fe_fatigue.text.rows import CLOCKS, plain
 

@@ -10,15 +10,10 @@ from typing import Any
 import numpy as np
 
 from fe_fatigue.errors import InputError
-from fe_fatigue.signals.formats.common import (
-    SECONDS,
-    damaged,
-    library_faults,
-    real_numbers,
-    told_apart,
-)
+from fe_fatigue.signals.formats.common import SECONDS, library_faults, real_numbers, told_apart
 from fe_fatigue.signals.recording import Channel, Recording
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.damage import damaged
 
 GENERAL, TIME_RESPONSE, PSD = 0, 1, 9  # types of function
 KINDS = {

@@ -14,6 +14,7 @@ from fe_fatigue.materials import MissingConstant
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.methods.critical_plane.assessment import CriticalPlaneAssessment
 from fe_fatigue.methods.critical_plane.explain import life_curve
+from fe_fatigue.methods.vibration.settings import damping_condition
 from fe_fatigue.methods.vibration.timed.sweep import Sweep
 from fe_fatigue.models.evaluation.miner import damage_shares, life_from
 from fe_fatigue.models.lives import Lives
@@ -37,10 +38,7 @@ class TimedAssessment(CriticalPlaneAssessment):
 
     @property
     def conditions(self) -> list[tuple[str, str]]:
-        if self.damping is None:
-            return []
-        ratios = ", ".join(f"{100 * ratio:g}%" for ratio in np.ravel(self.damping))
-        return [("Damping", f"{ratios} of critical")]
+        return damping_condition(self.damping)
 
     def stand_ins(self, matters: float) -> Iterable[tuple[Indices, Assessment]]:
         own = {key: value for key, value in vars(self).items() if key != "damping"}

@@ -4,16 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fe_fatigue.compiled import blocks
 from fe_fatigue.errors import InputError
 from fe_fatigue.loading import Load, StressHistory
 from fe_fatigue.methods.vibration.modes import Basis
 from fe_fatigue.methods.vibration.settings import Input
+from fe_fatigue.methods.vibration.spectra import Complex
 from fe_fatigue.tensors import Array, Indices
-
-Complex = NDArray[np.complex128]
 
 _GRID_STEP = 0.02
 # Cycles are lumped between these shares of a node's largest amplitude.

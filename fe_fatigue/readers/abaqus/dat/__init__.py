@@ -12,7 +12,7 @@ from fe_fatigue.notes import Notes
 from fe_fatigue.readers.abaqus.dat.printout import Printout, State, Table
 from fe_fatigue.readers.abaqus.elements import element_type, holds_stress, least_components
 from fe_fatigue.readers.abaqus.local_axes import local_axes, to_global
-from fe_fatigue.readers.abaqus.output import SCALARS, nodal_fields, outer_sides
+from fe_fatigue.readers.abaqus.output import SCALARS, ZERO_IF_ABSENT, nodal_fields, outer_sides
 from fe_fatigue.readers.inp import Deck
 from fe_fatigue.readers.interpret.to_nodes import Read, Rows, ToNodes
 from fe_fatigue.readers.labels import find_labels, row_labels
@@ -24,7 +24,6 @@ from fe_fatigue.tensors import Array, Indices
 _PAIRS = ("11", "22", "33", "12", "13", "23")
 _NEEDED = {3: [0, 1, 3], 4: [0, 1, 2, 3], 6: [0, 1, 2, 3, 4, 5]}
 _VARIABLES = ("S", "LE", "E", "EE", "THE", "PE", *SCALARS)
-_ZERO_IF_ABSENT = {"THE", "PE", "PEEQ"}
 
 
 class _Layout(NamedTuple):
@@ -180,12 +179,12 @@ class _Fields:
             at = np.ix_(covered, np.array([columns.index(column) for column in shared]))
             values[at] = with_zeros[_find(table.labels, layout.labels[covered])]
         if name in SCALARS:
-            return np.nan_to_num(values) if name in _ZERO_IF_ABSENT else values
+            return np.nan_to_num(values) if name in ZERO_IF_ABSENT else values
         absent = np.isnan(values).all(axis=1)
         for count, needed in _NEEDED.items():
             if np.isnan(values[~absent & (layout.needed == count)][:, needed]).any():
                 raise InputError(f"{self.where} lacks components of {name}. Print all of {name}.")
-        values[~absent | (name in _ZERO_IF_ABSENT), :] = np.nan_to_num(
-            values[~absent | (name in _ZERO_IF_ABSENT)]
+        values[~absent | (name in ZERO_IF_ABSENT), :] = np.nan_to_num(
+            values[~absent | (name in ZERO_IF_ABSENT)]
         )
         return to_global(values, layout.axes, engineering=name != "S")

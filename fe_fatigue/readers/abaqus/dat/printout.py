@@ -12,6 +12,7 @@ from fe_fatigue.errors import InputError
 from fe_fatigue.notes import Notes
 from fe_fatigue.tensors import Array, Indices
 from fe_fatigue.text import read_text
+from fe_fatigue.text.numbers import printed_number
 
 MOST_BYTES = 1 << 30
 _LARGEST = 1e30
@@ -24,7 +25,6 @@ _MAPS = "GLOBAL TO LOCAL NODE AND ELEMENT MAPS"
 _MAP_ROW = re.compile(r"(\d{1,9}) +(\d{1,9}) +(\S.*)")
 _ENDS = ("MAXIMUM", "MINIMUM", "TOTAL", "ALL VALUES", "OR:", "THE ANALYSIS", "JOB TIME", "***")
 _SPACED = re.compile(r"([A-Z] ){4}")
-_BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}$)")  # Fortran prints 1.0E-100 as 1.0-100
 _LABELS = {"ELEMENT": 0, "PT": 1, "SEC": 2}
 
 
@@ -64,7 +64,7 @@ class Table:
             self.oriented, values = True, values[1:]
         if len(values) != len(self.columns) or not all("." in value for value in values):
             raise ValueError
-        numbers = [float(_BARE_EXPONENT.sub("E", value)) for value in values]
+        numbers = list(map(printed_number, values))
         if not all(abs(number) < _LARGEST for number in numbers):
             raise ValueError
         self._labels.extend(labels)

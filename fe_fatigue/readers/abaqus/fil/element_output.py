@@ -11,6 +11,7 @@ from fe_fatigue.readers.abaqus.fil.records import Records
 from fe_fatigue.readers.abaqus.local_axes import local_axes, to_global
 from fe_fatigue.readers.abaqus.output import (
     SCALARS,
+    ZERO_IF_ABSENT,
     components,
     nodal_fields,
     outer_sides,
@@ -31,7 +32,6 @@ from fe_fatigue.tensors import Array, Indices
 
 HEADER, STRESS, DIRECTIONS = 1, 11, 85
 VARIABLES = {"S": STRESS, "LE": 89, "E": 21, "EE": 25, "THE": 88, "PE": 22, "PEEQ": 73, "TEMP": 2}
-_ZERO_IF_ABSENT = {"THE", "PE", "PEEQ"}
 # The header's attributes, and its codes for a location. The best comes first.
 _ELEMENT, _SPOT, _SECTION, _LOCATION, _DIRECT, _SHEAR = 0, 1, 2, 3, 5, 6
 _AVERAGED = 4
@@ -144,7 +144,7 @@ class ElementOutput:
         records = self._aligned(span, points, VARIABLES[name])
         held = np.flatnonzero(records >= 0)
         values = np.full((len(points), 1 if name in SCALARS else 6), np.nan)
-        values[slice(None) if name in _ZERO_IF_ABSENT else held] = 0
+        values[slice(None) if name in ZERO_IF_ABSENT else held] = 0
         if name in SCALARS:
             values[held] = self.records.reals(records[held], 1)
             return values

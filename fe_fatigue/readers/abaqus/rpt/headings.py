@@ -12,8 +12,14 @@ from fe_fatigue.notes import Notes
 from fe_fatigue.readers.abaqus.rpt.sheet import Sheet
 from fe_fatigue.readers.interpret import naming
 from fe_fatigue.readers.interpret.spelling import component, spelling
-from fe_fatigue.readers.settings import LENGTH_UNITS, STRESS_UNITS, Settings
+from fe_fatigue.readers.settings import Settings
 from fe_fatigue.tensors import Array
+from fe_fatigue.text.units import (
+    LENGTH_UNITS,
+    STRAIN_UNITS,
+    WRITTEN_STRESS_UNITS,
+    plain_unit,
+)
 
 LABEL_WORDS = {
     "node": "nodes?|nid|结点|节点|節点|knoten|n(?:oe|œ)ud",
@@ -37,12 +43,8 @@ _ROLES = {kind: f"(?:{words}){_NUMBERED}" for kind, words in LABEL_WORDS.items()
     "material": "material(?:name)?|材料名称",
     "face": "sectionpoint|side|face|截面点|断面点",
 }
-_RATIOS = {"": 1.0, "-": 1.0, "1": 1.0, "mm/mm": 1.0, "m/m": 1.0, "in/in": 1.0, "%": 1e-2}
-_RATIOS |= {"mm/m": 1e-3} | dict.fromkeys(("um/m", "ue", "uε", "ustrain", "microstrain"), 1e-6)
-_ALIASES = {"N/mm2": "MPa", "N/m2": "Pa", "kN/m2": "kPa", "kN/mm2": "GPa"}
-_ALIASES |= {"lbf/in2": "psi"}
-_STRESSES = STRESS_UNITS | {alias: STRESS_UNITS[unit] for alias, unit in _ALIASES.items()}
-_BARE = "|".join(map(re.escape, [*_STRESSES, *LENGTH_UNITS, "%", "microstrain"]))
+_RATIOS = {"": 1.0, "-": 1.0, "1": 1.0} | STRAIN_UNITS
+_BARE = "|".join(map(re.escape, [*WRITTEN_STRESS_UNITS, *LENGTH_UNITS, "%", "microstrain"]))
 _UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]$|[ _/,](?:in )?({_BARE})$", re.IGNORECASE)
 _SPELT_OUT = re.compile(
     r"\b(?:stress|strain|sigma|tau) (?:[xyz]{2}|[123]{2})\b(?: component)?", re.I
@@ -124,7 +126,7 @@ class Units:
     def of_field(self, headings: Sequence[Heading], where: str) -> float:
         """Return the factor to MPa for stress, to a fraction for strain, and else 1."""
         if is_stress(name := headings[0].field, self.settings):
-            return self._factor(headings, _STRESSES, "stress_unit", where)
+            return self._factor(headings, WRITTEN_STRESS_UNITS, "stress_unit", where)
         if is_strain(name, self.settings):
             return _size(headings, _RATIOS, where) or 1.0
         return 1.0
@@ -155,7 +157,7 @@ def _size(headings: Sequence[Heading], sizes: dict[str, float], where: str) -> f
     known = {unit.lower(): size for unit, size in sizes.items()}
     found = set()
     for heading in filter(lambda heading: heading.unit, headings):
-        unit = re.sub(r"[ ^*]", "", heading.unit).lower()
+        unit = plain_unit(heading.unit)
         if unit not in known or heading.unit == "mPa":  # milli, or a slip for mega
             raise InputError(
                 f"{where}, column '{heading.text}': '{heading.unit}' is not a unit known for it. "

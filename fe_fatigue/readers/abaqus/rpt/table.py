@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.errors import InputError, listed
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.abaqus.rpt.headings import (
     LABEL_WORDS,
@@ -110,9 +110,7 @@ def _sheets(table: Table, units: Units, notes: Notes) -> Iterator[Sheet]:
     roles = _roles(headings, table.file)
     columns = [(h, _numbers(table, k, h)) for k, h in enumerate(headings) if is_used(h)]
     if unused := [h.text for h in headings if h.text and not h.role and not is_used(h)]:
-        notes.assume(
-            f"These columns are not used: {', '.join(unused[:20])}.", code="columns-unused"
-        )
+        notes.assume(f"These columns are not used: {listed(unused, 20)}.", code="columns-unused")
     at_nodes = "node" in roles or "element" not in roles
     points = _coordinates(table, headings, roles, units) if at_nodes else None
     others = (h for h in headings if not h.role and not is_stress(h.field, units.settings))
