@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.compiled import blocks, inner, kernel
+from fe_fatigue.compiled import blocks, kernel
 from fe_fatigue.lanes import float_bits
 from fe_fatigue.loading import Load
 from fe_fatigue.materials.curves import scaled_curve
@@ -14,7 +14,8 @@ from fe_fatigue.methods.vibration.estimators import damage_rates
 from fe_fatigue.methods.vibration.load import PEAK_FACTOR, RandomResponse
 from fe_fatigue.methods.vibration.timed.sweep import Sweep
 from fe_fatigue.methods.welds.lines import Line
-from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.signals.rainflow import RANGE, count_into
+from fe_fatigue.tensors import Array
 
 # A long history's ranges go in 64 bins an octave, which the leading bits of a float index. Each
 # keeps the mean cube of its ranges, so the damage is exact on a slope of 3.
@@ -163,57 +164,42 @@ def _one_cycle(path: Array) -> tuple[Array, ...]:
 
 
 def _counted(path: Array) -> tuple[Array, ...]:
-    path = np.ascontiguousarray(path)
-    summits = path.argmax(axis=1)
-    lowest, highest = path.min(axis=1), path[np.arange(len(path)), summits]
-    return *_rainflow(path, summits, highest - lowest), lowest, highest
-
-
-@inner
-def _closed_ranges(path: Array, summit: int, turns: Array, found: Array) -> int:
-    """Fill `found` with the ranges of a repeated history, and return their number.
-
-    It is the rule of `signals.rainflow`, but follows no other signal, and so is much quicker.
-    """
-    last, rising, count = path[summit], True, 0
-    for part in (path[summit:], path[: summit + 1]):
-        for value in part:
-            turns[np.uint64(count)] = last
-            turned = ((value > last) != rising) & (value != last)
-            count, rising, last = count + turned, rising != turned, value
-    turns[count] = last
-    top, made = 0, 0  # the stack grows in the part of `turns` that is already read
-    for i in range(count + 1):
-        value = turns[np.uint64(i)]
-        while top >= 2:
-            before = turns[np.uint64(top - 1)]
-            size = abs(before - turns[np.uint64(top - 2)])
-            if abs(value - before) < size:
-                break
-            found[np.uint64(made)] = size
-            made, top = made + 1, top - 2
-        turns[np.uint64(top)] = value
-        top += 1
-    return made
+    lowest, highest = path.min(axis=1), path.max(axis=1)
+    return *_binned(np.ascontiguousarray(path), highest - lowest), lowest, highest
 
 
 @kernel
-def _rainflow(paths: Array, summits: Indices, spans: Array) -> tuple[Array, Array]:
+def closed_cycles(path: Array) -> Array:
+    """Return the cycles of a history that repeats, with the columns of `signals.rainflow`."""
+    # The counter is quicker on the reversals alone.
+    turns, last, rising, count = np.empty(len(path) + 1), path[0], True, 1
+    turns[0] = last
+    for value in path:
+        turns[np.uint64(count)] = last
+        turned = ((value > last) != rising) & (value != last)
+        count, rising, last = count + turned, rising != turned, value
+    turns[count] = last
+    turns = turns[: count + 1]
+    stack, cycles = np.empty((count + 3, 5)), np.empty((count + 2, 6))
+    return cycles[: count_into(turns, turns, turns, True, stack, cycles)]
+
+
+@kernel
+def _binned(paths: Array, spans: Array) -> tuple[Array, Array]:
     """Each row's ranges and counts: one by one if they fit, and else in bins below its span."""
     rows, steps = paths.shape
     width = min(steps // 2 + 1, _BINS)
     ranges, counts = np.zeros((rows, width)), np.zeros((rows, width))
-    turns, found = np.empty(steps + 2), np.empty(steps + 1)
     for row in range(rows):
         if not 0.0 < spans[row] < np.inf:
             continue
-        made = _closed_ranges(paths[row], summits[row], turns, found)
-        if made <= width:
-            for k in range(made):
+        found = closed_cycles(paths[row])[:, RANGE]
+        if len(found) <= width:
+            for k in range(len(found)):
                 ranges[row, k], counts[row, k] = found[k], 1.0
             continue
         top, per_span = float_bits(1.0) >> _DROPPED_BITS, 1.0 / spans[row]
-        for size in found[:made]:
+        for size in found:
             place = min(max(top - (float_bits(size * per_span) >> _DROPPED_BITS), 0), width - 1)
             ranges[row, place] += size * size * size
             counts[row, place] += 1.0
