@@ -47,12 +47,12 @@ class Findings:
     results: Results
     critical: Assessment  # at the critical node only
     seams: tuple[SeamResult, ...] = ()  # the welds, in the job's order
-    places: tuple[Place, ...] = ()  # the first hot spots, of a job without welds
+    places: tuple[Place, ...] = ()  # the first hot spots, of welds and parent metal alike
 
     @property
     def leading(self) -> tuple[Place, ...]:
         """The hot spots that the report explains; the failure first."""
-        return self.places or tuple(Place(spot, self.critical) for spot in self.hot_spots[:1])
+        return self.places
 
     @property
     def material(self) -> Material:

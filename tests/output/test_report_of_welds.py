@@ -3,6 +3,7 @@
 import html
 import re
 
+import numpy as np
 import pytest
 from jobs import STEEL, tension, write_frames
 from meshes import box
@@ -58,3 +59,35 @@ def test_parent_metal_is_listed_though_the_weld_fails(tmp_path):
     text = report_of(welded_job(tmp_path, material=STEEL), tmp_path)
     assert "The part does not reach its design life" in text
     assert "Material: test steel" in text
+
+
+def two_toes_and_a_notch(folder, load):
+    """Hot spot 2 lies in the parent metal, between two welds."""
+    job = welded_job(folder, load, material=STEEL)
+    mesh = box("hexahedron", (15, 4, 2), high=(60, 40, 10))
+    x, y, _ = mesh.points.T
+    stress = np.where((x == 60) & (y == 20), 420, 100 - x + y)
+    other = {"name": "other", "curve": "IIW 112", "partial_factor": 1.1} | TOE
+    job["weld"][0]["curve"] = "IIW 36"
+    return job | {
+        "results": write_frames(folder, mesh, [tension(stress, 0)]),
+        "weld": [*job["weld"], other],
+        "size_effect": {"control": "none"},
+    }
+
+
+@pytest.mark.parametrize("load", ["history", "vibration"])
+def test_each_leading_hot_spot_is_explained_whatever_its_kind(load, tmp_path):
+    job = two_toes_and_a_notch(tmp_path, load)
+    text = report_of(job, tmp_path)
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    first, metal, weld = page.split("<h2>At hot spot")
+    assert "in the parent metal, has a life" in metal
+    assert "The weld “other”" in weld
+    assert all('class="follower"' in one for one in (metal, weld))
+    charts = ["The stress path", "Damage by cycle size"]
+    for chart in ["The stress against frequency"] if load == "vibration" else charts:
+        assert all(f'alt="{chart}"' in one for one in (first, metal, weld))
+    assert all("The point on the weld's curve" in html.unescape(one) for one in (first, weld))
+    assert re.search(r"Load 10% lower( \S+ × \S+){3} Load 10% higher", text)
+    assert "Weld without its partial factor – – " in text

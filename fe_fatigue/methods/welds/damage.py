@@ -111,11 +111,15 @@ class WeldCycles:
         """Return the life at these rows, with no upper bound."""
         return np.where(self.missing[rows], np.nan, self._solve(rows, scale)[0])
 
+    def range_factors(self, rows: Indices, scale: Array) -> Array:
+        """Return (parts, rows): all that multiplies a range before it meets the curve."""
+        ends = np.array([(one.lowest[rows], one.highest[rows]) for one in self.normals[0].parts])
+        by_mean = self.curve.mean_factor(ends[:, 0] * scale, ends[:, 1] * scale)
+        return np.asarray(self.factors[:, rows] * scale / by_mean)
+
     def _solve(self, rows: Indices, scale: Array) -> tuple[Array, Indices, Array]:
         """The life, the component that decides it, and the (parts, rows) damages."""
-        curve, constant, across = self.curve, self.constant, self.normals[0]
-        ends = np.array([(one.lowest[rows], one.highest[rows]) for one in across.parts]) * scale
-        factors = self.factors[:, rows] * scale / curve.mean_factor(ends[:, 0], ends[:, 1])
+        curve, constant, factors = self.curve, self.constant, self.range_factors(rows, scale)
         allowed = 1.0 if constant else curve.miner_sum
         each = np.array(
             [

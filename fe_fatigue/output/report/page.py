@@ -153,7 +153,12 @@ def _follower(findings: Findings, place: Place, node: Explanation, scene: Any) -
     scene = scene and turned_to(scene, findings.results.points[place.spot.index], node.normal)
     close = scene and _address("png", _png(pictures.close_up(scene, _FOLLOWER_HEIGHT)))
     quick = place.assessment.load.steps <= what_if.LONG
-    return _charts(findings, node, curve=quick) | {"spot": place.spot, "close": close}
+    return _charts(findings, node, curve=quick or place.spot.weld is not None) | {
+        "spot": place.spot,
+        "model": place.assessment,
+        "close": close,
+        "responses": _spectra(node.shaking.responses, node.shaking) if node.shaking else [],
+    }
 
 
 def _node(findings: Findings, node: Explanation) -> dict[str, Any]:
@@ -168,20 +173,21 @@ def _node(findings: Findings, node: Explanation) -> dict[str, Any]:
 
 
 def _shaking(shaking: Shaking) -> dict[str, Any]:
-    resonances = [mode.frequency for mode in shaking.modes if mode.frequency]
-
-    def drawn(spectra: list[Spectrum]) -> list[str]:
-        by_quantity: dict[str, list[Spectrum]] = {}
-        for one in spectra:
-            if one.values.any():
-                by_quantity.setdefault(one.quantity, []).append(one)
-        return [_svg(charts.spectra(alike, resonances)) for alike in by_quantity.values()]
-
     return vars(shaking) | {
-        "inputs": drawn(shaking.inputs),
-        "responses": drawn(shaking.responses),
+        "inputs": _spectra(shaking.inputs, shaking),
+        "responses": _spectra(shaking.responses, shaking),
         "damping": sorted({mode.damping for mode in shaking.modes if mode.damping is not None}),
     }
+
+
+def _spectra(spectra: list[Spectrum], shaking: Shaking) -> list[str]:
+    """A chart for each quantity."""
+    resonances = [mode.frequency for mode in shaking.modes if mode.frequency]
+    by_quantity: dict[str, list[Spectrum]] = {}
+    for one in spectra:
+        if one.values.any():
+            by_quantity.setdefault(one.quantity, []).append(one)
+    return [_svg(charts.spectra(alike, resonances)) for alike in by_quantity.values()]
 
 
 def _materials(findings: Findings) -> list[Material]:

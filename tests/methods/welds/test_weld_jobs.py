@@ -14,6 +14,7 @@ from meshes import box
 from support import shared
 
 import fe_fatigue as ff
+from fe_fatigue.assessment.what_if import what_ifs
 from fe_fatigue.cli.verdict import show_verdict
 
 PLATE = box("hexahedron", (10, 4, 2), high=(40, 40, 10))
@@ -226,3 +227,55 @@ def test_toe_on_shells_is_one_line_with_the_worse_face():
     assert seam.stress_range == pytest.approx(100 * np.maximum(1 - along / 80, 0.4 + along / 50))
     assert [spot.life for spot in found.hot_spots] == pytest.approx([cycles(120), cycles(100)])
     assert seam.life[seam.worst] == found.failure.life == np.nanmin(found.fields["life"])
+
+
+def explained(outcome):
+    return outcome.critical.explain(outcome.failure.safety_factor)
+
+
+def test_explained_cycles_and_curve_give_the_hand_values(tmp_path):
+    outcome = run(TOE | {"partial_factor": 1.25, "miner_sum": 0.5}, **loads(tmp_path)["history"][0])
+    shown = explained(outcome)
+    counted, order = shown.rainflow, np.argsort(shown.rainflow.ranges)
+    assert counted.ranges[order] == pytest.approx([50, 100])
+    assert counted.means[order] == pytest.approx([45, 50])
+    assert counted.damage[order] == pytest.approx([2 / cycles(62.5), 2 / cycles(125)])
+    life, size = shown.curve.point
+    assert life == pytest.approx(1 / counted.damage.sum())
+    assert shown.curve.lives == pytest.approx(life * (size / shown.curve.median) ** 3)
+    ratios = {one.change: one.ratio for one in what_ifs(outcome.leading[0], shown)}
+    assert ratios["Load 10% higher"] == pytest.approx(1.1**-3)
+    others = {change: one.lives().life[0] / life for change, one in shown.alternatives}
+    assert others == pytest.approx(
+        {"Weld without its partial factor": 1.25**3, "Weld with a Miner sum of 1": 2}
+    )
+
+
+@pytest.mark.parametrize(("component", "name"), [(0, "normal"), (3, "shear")])
+def test_spectrum_is_that_of_the_stress_that_is_counted(component, name, tmp_path):
+    stress = np.outer(np.ones(len(X)), np.eye(6)[component] + 2 * np.eye(6)[1])
+    outcome = run(TOE, stress=stress, **loads(tmp_path)["random"][0])
+    (response,) = explained(outcome).shaking.responses
+    assert response.quantity.startswith(name)
+    assert response.values == pytest.approx(4.0)  # the stress along the weld adds nothing
+    assert outcome.hot_spots[0].mode_shares == {"frame 1": 1.0}
+
+
+def test_events_shares_add_up_with_the_cycle_between_them():
+    events = [{"load": [{"frame": 1, "amplitude": 25, "mean": mean}]} for mean in (25, 75)]
+    shares = [share for _, _, share in explained(run(TOE, event=events)).events]
+    assert shares == pytest.approx([1 / 9, 1 / 9, 7 / 9])  # 100 MPa in place of one of 50 MPa
+
+
+@pytest.mark.parametrize("kind", [*KINDS.split(","), "profiles"])
+@pytest.mark.parametrize("weld", [TOE, NOMINAL], ids=["toe", "nominal"])
+def test_every_load_is_explained_with_its_own_life(kind, weld, tmp_path):
+    profiles = [{"duration": 60, "input": [{"frame": k, "psd": FLAT}]} for k in (1, 3)]
+    tables = {"vibration": {"profile": profiles}}
+    outcome = run(weld, **(tables if kind == "profiles" else loads(tmp_path)[kind][0]))
+    shown = explained(outcome)
+    life, size = shown.curve.point
+    assert life == pytest.approx(outcome.failure.life)
+    assert shown.curve.lives[shown.curve.median == size] == pytest.approx([life])
+    assert sum(share for _, _, share in shown.events) == pytest.approx(int(bool(shown.events)))
+    assert (shown.shaking is not None) == (kind in ("random", "profiles"))

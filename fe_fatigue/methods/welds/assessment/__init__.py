@@ -9,9 +9,14 @@ from fe_fatigue.assessment.explanation import Explanation
 from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.life_map import LifeMap
 from fe_fatigue.loading import Load
-from fe_fatigue.loading.events import share_field
+from fe_fatigue.methods.welds.assessment.explain import explain_point
 from fe_fatigue.methods.welds.curves import WeldCurve
-from fe_fatigue.methods.welds.damage import weld_lives, weld_lives_and_factors
+from fe_fatigue.methods.welds.damage import (
+    WeldCycles,
+    count_cycles,
+    weld_lives,
+    weld_lives_and_factors,
+)
 from fe_fatigue.methods.welds.settings import Weld
 from fe_fatigue.tensors import Array
 
@@ -64,13 +69,9 @@ class WeldAssessment(Assessment):
             self.curve, self.load, self.thickness, self.design_life, *self._options
         )
 
+    def counted(self) -> WeldCycles:
+        """Return the counted stresses, which give the life under any factor on the load."""
+        return count_cycles(self.curve, self.load, self.thickness, *self._options)
+
     def explain(self, safety_factor: float) -> Explanation:
-        found, names = super().explain(safety_factor), self.load.event_names
-        found.parameter_name = "equivalent stress range"
-        if self.load.life_unit == "seconds":  # no one path stands for a spectrum or a sweep
-            found.stress_paths = []
-        if names:
-            fields = self.lives().fields
-            shares = [fields[share_field(name)][0] for name in names]
-            found.events = list(zip(names, self.load.repeats, shares, strict=True))
-        return found
+        return explain_point(self, super().explain(safety_factor), safety_factor)

@@ -12,8 +12,10 @@ from fe_fatigue.assessment.solving import Progress, Workers
 from fe_fatigue.errors import InputError
 from fe_fatigue.life_map import LifeMap
 from fe_fatigue.materials import Material
+from fe_fatigue.methods.vibration.assessment import Excitation
 from fe_fatigue.methods.welds.assessment import WeldAssessment
 from fe_fatigue.methods.welds.assessment.rows import SeamLoads, seam_loads
+from fe_fatigue.methods.welds.assessment.shaken import ShakenWeldAssessment, random_excitations
 from fe_fatigue.methods.welds.at_nodes import nominal_seam, notch_stress_seam
 from fe_fatigue.methods.welds.curves import WeldCurve, weld_curve
 from fe_fatigue.methods.welds.notch_checks import check_notch
@@ -54,9 +56,10 @@ def assess_welds(
     curves = [weld_curve(weld, notes) for weld in job.weld]
     seams = [_SEAMS[weld.method](weld, part, notes) for weld in job.weld]
     loads, job = seam_loads(seams, job, part, notes)
+    excitations = random_excitations(job.vibration, part.results)
     workers, solved = Workers.ready(progress, client), []
     for weld, curve, seam, load in zip(job.weld, curves, seams, loads, strict=True):
-        assessment = _assessment(job, weld, curve, seam, load)
+        assessment = _assessment(job, weld, curve, seam, load, excitations)
         solved.append(_solve(assessment, seam, load, part, workers, notes))
     return solved, job
 
@@ -72,7 +75,12 @@ def _without_unread(job: Any) -> Any:
 
 
 def _assessment(
-    job: Any, weld: Weld, curve: WeldCurve, seam: Seam, load: SeamLoads
+    job: Any,
+    weld: Weld,
+    curve: WeldCurve,
+    seam: Seam,
+    load: SeamLoads,
+    excitations: list[Excitation],
 ) -> WeldAssessment:
     # Of the master curves, only the lowest is for design.
     basis: Any = {"ASME mean": "median", "ASME -3": "design"}.get(str(weld.curve))
@@ -80,7 +88,7 @@ def _assessment(
         basis = "design"
     source = f"Weld '{weld.name}' has this curve in place of a material's constants."
     shaken = job.vibration
-    return WeldAssessment(
+    assessment = WeldAssessment(
         Material.model_validate({"name": curve.title, "basis": basis, "source": source}),
         load.stress,
         job.analysis.design_life,
@@ -90,6 +98,9 @@ def _assessment(
         membrane=load.membrane if curve.needs_membrane else None,
         **({"estimator": shaken.method, "damping": shaken.damping} if shaken else {}),
     )
+    if not excitations:
+        return assessment
+    return ShakenWeldAssessment(**vars(assessment), settings=shaken, excitations=excitations)
 
 
 def _solve(

@@ -8,7 +8,7 @@ import numpy as np
 
 from fe_fatigue.assessment.as_run import as_run
 from fe_fatigue.assessment.checks.left_out import check_left_out
-from fe_fatigue.assessment.findings import Fields, Findings, label_fields
+from fe_fatigue.assessment.findings import MOST_EXPLAINED, Fields, Findings, Place, label_fields
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.assessment.seams import SeamResult
 from fe_fatigue.assessment.verdict import Failure, location
@@ -71,7 +71,7 @@ def join_welds(
     ids = np.zeros((len(welds) + 1, MOST_LISTED + 2), np.int64)  # by weld, and by id within it
     for rank, (spot, number, _) in enumerate(found, 1):
         ids[number, min(spot.id, MOST_LISTED)] = rank
-    spots = [replace(spot, id=rank) for rank, (spot, _, _) in enumerate(found, 1)]
+    spots, places = _listed(found, welds, metal)
 
     lowest = min(float(np.nanmin(one.result.safety_factor)) for one in welds)
     lowest = min(lowest, metal.failure.safety_factor) if metal else lowest
@@ -80,7 +80,7 @@ def join_welds(
         failure, critical = metal.failure, metal.critical
     else:
         one = welds[number - 1]
-        critical = one.assessment[row : row + 1]
+        critical = places[0].assessment
         failure = Failure(
             **{key: getattr(first, key) for key in _PLACE},
             region=0,
@@ -105,7 +105,25 @@ def join_welds(
     fields["log10_life"] = np.log10(fields["life"])
     fields["damage"] = job.analysis.design_life / fields["life"]
     regions, seams = metal.regions if metal else [], tuple(map(_as_one_line, welds))
-    return Findings(failure, spots, regions, fields, notes, job, results, critical, seams)
+    return Findings(failure, spots, regions, fields, notes, job, results, critical, seams, places)
+
+
+def _listed(
+    found: list[tuple[HotSpot, int, int]], welds: list[SolvedWeld], metal: Findings | None
+) -> tuple[list[HotSpot], tuple[Place, ...]]:
+    """The ranked hot spots with their new numbers, and the leading ones with their working."""
+    spots, places = [], []
+    in_metal = {place.spot.id: place for place in metal.places} if metal else {}
+    for rank, (own, number, row) in enumerate(found, 1):
+        spot = replace(own, id=rank)
+        if number:
+            point = welds[number - 1].assessment[row : row + 1]
+            spot = replace(spot, mode_shares=point.mode_shares())
+            places.append(Place(spot, point))
+        elif own.id in in_metal:
+            places.append(replace(in_metal[own.id], spot=spot))
+        spots.append(spot)
+    return spots, tuple(places[:MOST_EXPLAINED])
 
 
 def _minima(one: SolvedWeld) -> tuple[list[int], Indices]:
