@@ -9,7 +9,7 @@ from support import needs_ccx, shared
 
 import fe_fatigue as ff
 from sample_models import calculix
-from validation.weld_meshes import TURN, hot_spot_stresses
+from validation.weld_meshes import TURN, hot_spot_stresses, solved
 from validation.weld_models import CRUCIFORM, NOMINAL, TUBE
 
 pytestmark = needs_ccx
@@ -49,6 +49,34 @@ def test_fine_meshes_agree(joint, name, request):
 def test_shells_agree_with_solids(joint):
     shells = stresses(joint, "Shells with the weld, 0.4t")
     np.testing.assert_allclose(shells, stresses(joint, "Hexahedra, 0.2t"), rtol=0.1)
+
+
+def tube_run(name, radius, folder):
+    """The shells' hot-spot stress from a toe at this radius, and the codes of the warnings."""
+    level = -TUBE.plate / 2
+    toe = TUBE.placed(np.array([(radius, level, share) for share in np.linspace(0, 1, 25)]))
+    weld = {"curve": {"fat": 20}, "toe": toe.tolist(), "direction": "x"}
+    outcome = ff.run(
+        {
+            "results": {"file": str(solved(TUBE, name, folder))},
+            "load": [{"frame": 1, "amplitude": 0.5}],
+            "weld": [weld | {"thickness": TUBE.plate}],
+        }
+    )
+    codes = {note.code for note in outcome.notes if note.severity == "warning"}
+    return 20 * (2e6 / outcome.failure.life) ** (1 / 3), codes
+
+
+@slow
+def test_shells_that_fall_short_of_the_solids_are_reported(tmp_path):
+    solid = stresses(TUBE, "Hexahedra, 0.2t")[0]
+    assert not tube_run("Shells with the weld, 0.4t", TUBE.toe, tmp_path)[1]
+    stress, codes = tube_run("Shells without it, 0.4t", TUBE.toe, tmp_path)
+    assert stress < 0.9 * solid
+    assert codes == {"weld-not-modelled"}
+    stress, codes = tube_run("Shells without it, 0.4t", np.mean(TUBE.wall), tmp_path)
+    assert stress > solid
+    assert not codes
 
 
 @joints

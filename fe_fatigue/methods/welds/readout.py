@@ -8,6 +8,7 @@ import numpy as np
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.errors import InputError
 from fe_fatigue.methods.welds.faces import Spots, walk
+from fe_fatigue.methods.welds.mesh_checks import is_sharp
 from fe_fatigue.methods.welds.seam import Seam
 from fe_fatigue.methods.welds.settings import Weld
 from fe_fatigue.methods.welds.toe import Toe, find_toe
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 _SLACK = 1.1  # a mesher's elements come out a little longer than it was asked for
 _STRAY = 1.5  # and a few of a free mesh much longer
+# Of the first read-out's distance: a quadratic element so long gives it half from its last node.
+_REACHES = 0.85
 _MIXED = 0.15  # of a read-out: more than this from nodes with averaged stress is reported
 _TURN = 15  # degrees that the surface may turn between the toe and a read-out
 
@@ -59,7 +62,7 @@ def hot_spot_seam(weld: Weld, part: Part, notes: Notes) -> Seam:
     )
     spots, valid = [each for each, _ in stops], stops[-1][1]
     _report_off_plate(lead, toe, valid, distances[-1], notes)
-    _report_coarse(lead, toe, first, rule, scale, valid, notes)
+    at_end = _check_elements(lead, toe, first, rule, scale, valid, notes)
     _report_mixed(lead, toe, spots, part, valid, notes)
     _report_turn(lead, toe, spots, rule, valid, notes)
 
@@ -74,7 +77,7 @@ def hot_spot_seam(weld: Weld, part: Part, notes: Notes) -> Seam:
         membrane = (stress + extrapolated(bottoms)) / 2
     readouts = list(zip(distances, tops, strict=True))
     place_of_rows = (toe.points, toe.distance, toe.axes, toe.thickness, toe.nodes)
-    return Seam(*place_of_rows, stress, readouts, membrane, valid, toe.singular)
+    return Seam(*place_of_rows, stress, readouts, membrane, valid, toe.singular, at_end)
 
 
 def interpolation(nodes: Indices, weights: Array, valid: Mask, count: int) -> "csr_array":
@@ -106,9 +109,10 @@ def _report_off_plate(lead: str, toe: Toe, valid: Mask, reach: Array, notes: Not
     )
 
 
-def _report_coarse(
+def _check_elements(
     lead: str, toe: Toe, first: Spots, rule: Rule, scale: Array, valid: Mask, notes: Notes
-) -> None:
+) -> Mask:
+    """Warn of a coarse mesh. Else return where the first read-out ends a sharp toe's element."""
     # Linear elements serve a coarse rule if they are as short as the fine rule asks.
     limit = rule.element * scale * np.where(first.order < rule.order, 0.4, 1)
     length = first.length(toe.axes[:, 0])
@@ -123,6 +127,12 @@ def _report_coarse(
             code="weld-mesh-too-coarse",
             decisive=True,
         )
+        return np.zeros(len(valid), bool)
+    # Elements as long as a coarse rule asks have the read-out in their middle, which is sound.
+    reach = length / (rule.stops[0] * scale)
+    at_end = valid & (reach > _REACHES) & (reach < _STRAY)
+    at_end &= is_sharp(toe.faces, toe.points, toe.axes, toe.thickness)
+    return np.asarray(at_end & (at_end.sum() > valid.sum() / 4))
 
 
 def _report_mixed(

@@ -25,6 +25,7 @@ class Seam:
     membrane: "csr_array | None"  # gives the mean through the thickness, where that is known
     valid: Mask  # (rows,): the stress could be read. Other rows of the matrices are empty
     singular: Mask  # (the part's nodes,): at and next to the toe, where stress means nothing
+    at_element_end: Mask | None = None  # (rows,): where the first read-out ends the toe's element
 
     def local(self, nodal: Array, matrix: "csr_array | None" = None) -> Array:
         """Return (rows, 6): the weld's stress, or that of another matrix, in the rows' `axes`."""

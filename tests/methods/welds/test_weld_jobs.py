@@ -267,6 +267,17 @@ def test_events_shares_add_up_with_the_cycle_between_them():
     assert shares == pytest.approx([1 / 9, 1 / 9, 7 / 9])  # 100 MPa in place of one of 50 MPa
 
 
+@pytest.mark.parametrize(("factor", "severity"), [(1.05, "warning"), (1.5, "assumption")])
+def test_elements_at_the_rules_limit_draw_a_warning_if_the_margin_is_small(factor, severity):
+    mesh = box("hexahedron", (10, 4, 2), high=(40, 40, 10))
+    mesh.points[:, 2] *= 1 + np.maximum(8 - X, 0) / 10  # a fillet behind the toe
+    load = [{"frame": 1, "amplitude": 50 / factor}]
+    outcome = run(TOE, mesh=mesh, load=load, analysis={"design_life": 2e6})
+    found = {note.code: note.severity for note in outcome.notes}
+    assert outcome.failure.safety_factor == pytest.approx(factor, rel=0.01)
+    assert found["weld-read-out-at-toe-element"] == severity
+
+
 @pytest.mark.parametrize("kind", [*KINDS.split(","), "profiles"])
 @pytest.mark.parametrize("weld", [TOE, NOMINAL], ids=["toe", "nominal"])
 def test_every_load_is_explained_with_its_own_life(kind, weld, tmp_path):

@@ -184,6 +184,26 @@ def test_one_long_element_is_reported_and_a_stray_one_is_not():
         assert seam_of(loaded(mesh, rising(mesh)), toe=TOE)[2] == expected
 
 
+@pytest.mark.parametrize(
+    ("size", "rule", "sharp", "found"),
+    [
+        (4.0, "linear", True, True),
+        (4.0, "linear", False, False),
+        (3.0, "linear", True, False),
+        (5.0, "coarse", True, True),
+        (10.0, "coarse", True, False),
+    ],
+)
+def test_a_read_out_at_the_end_of_a_sharp_toes_element_is_found(size, rule, sharp, found):
+    for mesh, toe, up in (
+        (box("hexahedron20", (8, 2, 2), (-2 * size, 0, 0), (6 * size, 12, 10)), TOE, 2),
+        (sheet("quad8", (8, 2), (-2 * size, 0), (6 * size, 10)), [[0, 10, 0]], 1),
+    ):
+        mesh.points[:, up] *= 1 + sharp * np.maximum(-mesh.points[:, 0], 0) / 10
+        seam = seam_of(loaded(mesh, rising(mesh)), toe=toe, direction="x", rule=rule)[0]
+        assert (seam.at_element_end == found).all()
+
+
 def test_a_direction_onto_a_long_weld_is_doubted():
     mesh = sheet("quad8", (20, 2), (-21, 0), (39, 10))
     mesh.points[:, 1] *= 1 + np.maximum(-mesh.points[:, 0], 0) / 10
@@ -241,6 +261,25 @@ def test_both_faces_of_every_shell_at_a_joint_are_judged(kind):
     assert seam.thickness == pytest.approx(10)
     assert stress[:, 0] == pytest.approx(np.where(seam.axes[:, 2, 2] > 0, 200, -100))
     assert seam.membrane @ np.append(top, -top / 2) == pytest.approx(50)
+
+
+@pytest.mark.parametrize(
+    ("x", "direction", "under_weld", "warns"),
+    [
+        (9, "x", 10.0, True),
+        (-9, "-x", 10.0, True),
+        (0, "x", 10.0, False),  # on the joint
+        (9, "x", 15.0, False),  # thicker shells stand for the weld
+        (-18, "x", 10.0, False),  # a butt weld, with the joint ahead of it
+    ],
+)
+def test_a_toe_ahead_of_a_joint_of_shells_needs_its_weld(x, direction, under_weld, warns):
+    mesh = shell_tee("quad8")
+    cells = mesh.blocks[0]
+    cells.thickness[np.abs(mesh.points[cells.nodes]).max(axis=1)[:, ::2].max(1) <= 9] = under_weld
+    results = loaded(mesh, rising(mesh), bottom=rising(mesh))
+    codes = seam_of(results, toe=[[x, 0, 0], [x, 12, 0]], direction=direction)[2]
+    assert codes == ({"weld-not-modelled"} if warns else set())
 
 
 def solved(deck):

@@ -18,6 +18,7 @@ from fe_fatigue.methods.welds.assessment.rows import SeamLoads, seam_loads
 from fe_fatigue.methods.welds.assessment.shaken import ShakenWeldAssessment, random_excitations
 from fe_fatigue.methods.welds.at_nodes import nominal_seam, notch_stress_seam
 from fe_fatigue.methods.welds.curves import WeldCurve, weld_curve
+from fe_fatigue.methods.welds.mesh_checks import check_first_read_out
 from fe_fatigue.methods.welds.notch_checks import check_notch
 from fe_fatigue.methods.welds.readout import hot_spot_seam
 from fe_fatigue.methods.welds.seam import Seam
@@ -122,6 +123,7 @@ def _solve(
     order = rows[np.lexsort((-lives.parameter[rows], safety[rows].round(3), lives.life[rows]))]
     worst = int(order[0])
     _check_low_cycle(assessment, float(lives.parameter[worst]), notes)
+    check_first_read_out(f"Weld '{weld.name}'", seam, safety, notes)
     if weld.method == "notch-stress":
         check_notch(weld, part, int(seam.nodes[worst]), notes)
     result = SeamResult(
