@@ -24,6 +24,7 @@ class Grade(NamedTuple):
     condition: str
     constants: dict[str, Any]
     library: str | None = None  # the library's material that holds the other constants
+    thickest: float | None = None  # in mm: a thicker section has less than its tensile strength
 
     def matches(self, key: str, condition: str | None = None) -> bool:
         """Return whether `key`, a `name_key`, spells this alloy in this (or its own) condition."""
@@ -47,7 +48,7 @@ def _synthetic(data: dict[str, Any]) -> Iterator[Grade]:
                 "ultimate_strength": tensile,
                 "yield_strength": proof,
             }
-            yield Grade(name, alloy, condition, shared | constants)
+            yield Grade(name, alloy, condition, shared | constants, None, family.get("thickest"))
 
 
 def _tested(row: dict[str, Any]) -> Grade:

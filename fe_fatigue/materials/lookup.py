@@ -55,6 +55,15 @@ def is_library_name(name: str) -> bool:
     return name_key(name) in _library()
 
 
+def thickest_section(material: Material) -> float | None:
+    """Return the thickness in mm up to which a grade has its strength; None if that was given."""
+    if not material.is_synthetic or "ultimate_strength" in material.overridden:
+        return None
+    grade = find_grade(name_key(material.name))
+    same = grade and grade.constants.get("ultimate_strength") == material.ultimate_strength
+    return grade.thickest if grade and same else None
+
+
 def load_material(material: MaterialLike, origin: str = "material") -> Material:
     """Return the material of a library name or a grade, a TOML file, or a [material] table."""
     if isinstance(material, Material):

@@ -9,6 +9,7 @@ from fe_fatigue.assessment.checks.yielding import check_yielding
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.assessment.solving import Solution
 from fe_fatigue.assessment.strength.specimen_support import note_specimen_support
+from fe_fatigue.assessment.strength.thick_sections import check_thickness
 from fe_fatigue.assessment.verdict import Verdict
 from fe_fatigue.assessment.zones import Zoning
 from fe_fatigue.errors import named
@@ -28,6 +29,7 @@ def check_verdict(
         check_yielding(part, zoning, notes)
         critical.check(life, notes)
         note_specimen_support(critical, notes)
+    check_thickness(part, critical.material, verdict.row, notes)
     _check_missing_results(part, peak, notes)
     if control == "gradient":
         # Only the surface is given support, so the nodes just beneath a notch always look worse.
