@@ -12,7 +12,6 @@ import numpy as np
 from fe_fatigue.assessment.explanation import Alternative, Explanation, LifeCurve, Rainflow
 from fe_fatigue.loading.events import SHARE_BETWEEN_EVENTS, share_field
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
-from fe_fatigue.methods.critical_plane.event_details import channel_shares
 from fe_fatigue.methods.welds.damage import Component, WeldCycles
 from fe_fatigue.methods.welds.directions import weights_along
 from fe_fatigue.methods.welds.lines import Line
@@ -72,8 +71,6 @@ def explain_point(point: Point, found: Explanation, safety_factor: float) -> Exp
         found.event = names[worst] if names[1:] else None
     if load.life_unit == "seconds":  # no one path stands for a spectrum or a sweep
         found.stress_paths = []
-    else:
-        found.channels = channel_shares(load.events[worst])
     found.trace_curve = partial(_life_curve, counted, safety_factor)
     found.alternatives = list(_alternatives(point))
     return found
