@@ -91,7 +91,7 @@ def _assess_metal(
     progress("Regions", 0, 1)
     zoning = add_strength_factors(assessments, job, part, notes)
     judged = judged_nodes(part, zoning.solved, job.size_effect.on_surface)
-    solution = solve(zoning.to_solve(), judged, progress, client)
+    solution = solve(zoning.to_solve(), judged, progress, client, part)
     zoning = zoning.at_lives(solution.final)
     static = limit_to_static_strength(part, zoning, solution, judged, notes)
 

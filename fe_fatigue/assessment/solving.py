@@ -1,6 +1,8 @@
 """Solve the life and safety factor of every node, in blocks, on threads or a cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -12,6 +14,7 @@ from fe_fatigue.assessment.cluster import check_workers, cluster_map
 from fe_fatigue.assessment.estimating import life_that_matters, settle_leaders
 from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.assessment.own_life import at_life, own_lives
+from fe_fatigue.assessment.part import Part
 from fe_fatigue.assessment.safety import safety_factors
 from fe_fatigue.compiled import blocks, threaded_map
 from fe_fatigue.life_map import LifeMap
@@ -60,19 +63,38 @@ class Solution:
             getattr(self, name)[nodes] = values
 
 
+# Returns what an earlier run of the same job solved, and the rows whose lives to find again.
+Recall = Callable[[Part], tuple[Solution, Mask] | None]
+_recall: ContextVar[Recall | None] = ContextVar("recall", default=None)
+
+
+@contextmanager
+def recalling(recall: Recall) -> Iterator[None]:
+    """Inside the `with` block, `solve` takes over what `recall` gives."""
+    token = _recall.set(recall)
+    try:
+        yield
+    finally:
+        _recall.reset(token)
+
+
 def solve(
     assessments: list[tuple[Assessment, Indices]],
     judged: Mask,
     progress: Progress,
     client: Any = None,
+    part: Part | None = None,
 ) -> Solution:
     """Return the lives and safety factors, each assessment solved at the nodes listed with it.
 
-    `judged` marks the nodes that count for the verdict. `client` is a Dask client.
+    `judged` marks the nodes that count for the verdict. `client` is a Dask client. `part` is
+    for `recalling`.
     """
     workers = Workers.ready(progress, client)
     # The safety factor asks for the design life, so the support is that of this life.
     assessments = [(at_life(each, each.design_life), nodes) for each, nodes in assessments]
+    if part is not None and (recall := _recall.get()) and (known := recall(part)):
+        return _with_lives_again(*known, assessments, workers)
     count = len(judged)
     solution, quick = Solution.blank(count), [pair for pair in assessments if pair[0].can_estimate]
     if quick:
@@ -89,6 +111,21 @@ def solve(
     if quick:
         life, safety = solution.final.life, solution.safety_factor
         settle_leaders(life, safety, solution.estimated, judged, settle)
+    return solution
+
+
+def _with_lives_again(
+    solution: Solution,
+    rows: Mask,
+    assessments: list[tuple[Assessment, Indices]],
+    workers: "Workers",
+) -> Solution:
+    solution.final[rows] = LifeMap.blank(int(rows.sum()))
+    chosen = [(each, nodes[rows[nodes]]) for each, nodes in assessments]
+    for nodes, found in workers.map_blocks(
+        lambda one: own_lives(one, one.lives()), chosen, "Lives"
+    ):
+        solution.final[nodes] = found
     return solution
 
 

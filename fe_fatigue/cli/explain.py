@@ -31,7 +31,7 @@ def explain(
 ) -> None:
     """Walk from one node's stress to its life, with the value of every factor.
 
-    The run's job is solved again, so its inputs must be unchanged. Nothing is written.
+    The node is solved again, so the run's inputs must be unchanged. Nothing is written.
     """
     from fe_fatigue import explaining
     from fe_fatigue.cli.progress import showing_progress

@@ -1,18 +1,20 @@
 """One node of a stored run, from the solver's stress to its life, as plain data."""
 
 import math
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fe_fatigue.analysis import Worked, analyse
 from fe_fatigue.assessment.part.sides import SIDE_NAMES
 from fe_fatigue.assessment.section.static import describe_section
-from fe_fatigue.assessment.solving import Progress
+from fe_fatigue.assessment.solving import Progress, recalling
 from fe_fatigue.assessment.verdict import location
 from fe_fatigue.explaining import steps
 from fe_fatigue.explaining.places import Place
+from fe_fatigue.explaining.recalled import recall
 from fe_fatigue.explaining.steps import Data
 from fe_fatigue.explaining.stored import StoredRun
 from fe_fatigue.materials.curves import LONGEST_LIFE
@@ -22,20 +24,12 @@ _SAME_LIFE = 1e-3
 
 
 def explain(folder: Path, place: Place, progress: Progress) -> Data:
-    """Solve the run in `folder` again, and return the steps to the life at `place`."""
+    """Return the steps to the life at `place`, of the run in `folder`."""
     stored = StoredRun.open(folder)
-    worked = analyse(stored.job, progress, None)
+    worked, index, fields, notes, remarks = _at_one_node(stored, place, progress) or _in_full(
+        stored, place, progress
+    )
     found, part = worked.findings, worked.part
-    stored.refuse_new_inputs(found.inputs)
-    index, remarks = place.find(found, stored.summary)
-    then, now = stored.summary["failure"].get("life"), found.failure.life
-    if not _same(then, now):
-        remarks.append(
-            f"The stored run's shortest life is {then or math.nan:.4g}, and the same job now gives "
-            f"{now:.4g}: the program or its library has changed. These steps are today's, and do "
-            "not explain the stored map. Run the job again."
-        )
-    fields = {name: values[index] for name, values in found.fields.items()}
     if fields.get("weld"):
         walk = _in_weld(worked, index, int(fields["weld"]))
     else:
@@ -51,12 +45,61 @@ def explain(folder: Path, place: Place, progress: Progress) -> Data:
         "components": COMPONENTS,
         **walk,
         "map": fields,
-        **found.notes.as_dict(),
+        **notes,
     }
 
 
+class _Again(NamedTuple):
+    """A job that was solved again."""
+
+    worked: Worked
+    row: int  # the node's, in the map
+    fields: Data  # the map's values there
+    notes: Data
+    remarks: list[str]
+
+
+def _at_one_node(stored: StoredRun, place: Place, progress: Progress) -> _Again | None:
+    """Take the other nodes' lives from the stored map. None unless the node's life is as stored."""
+    if "diagnostics" not in stored.summary or "parameter" not in stored.arrays:
+        return None
+    with recalling(partial(recall, stored, place)):
+        worked = analyse(stored.job, progress, None)
+    found, arrays = worked.findings, stored.arrays
+    stored.refuse_new_inputs(found.inputs)
+    if not np.array_equal(arrays["node_id"], found.fields["node_id"]):
+        return None
+    row, remarks = place.find(found.results.mesh, arrays["life"], stored.summary)
+    fields = {name: values[row] for name, values in arrays.items()}
+    estimated = fields.get("estimated") and not fields.get("weld")
+    if not (estimated or _same(fields["life"], found.fields["life"][row])):
+        return None
+    notes = {key: stored.summary[key] for key in found.notes.as_dict()}
+    return _Again(worked, row, fields, notes, remarks)
+
+
+def _in_full(stored: StoredRun, place: Place, progress: Progress) -> _Again:
+    worked = analyse(stored.job, progress, None)
+    found = worked.findings
+    stored.refuse_new_inputs(found.inputs)
+    row, remarks = place.find(found.results.mesh, found.fields["life"], stored.summary)
+    lives = {"shortest life": (stored.summary["failure"].get("life"), found.failure.life)}
+    if np.array_equal(stored.arrays.get("node_id", []), found.fields["node_id"]):
+        lives["life at this node"] = stored.arrays["life"][row], found.fields["life"][row]
+    for name, (then, now) in lives.items():
+        if not _same(then, now):
+            remarks.append(
+                f"The stored run's {name} is {then or math.nan:.4g}, and the same job now gives "
+                f"{now:.4g}: the program or its library has changed. These steps are today's, and "
+                "do not explain the stored map. Run the job again."
+            )
+            break
+    fields = {name: values[row] for name, values in found.fields.items()}
+    return _Again(worked, row, fields, found.notes.as_dict(), remarks)
+
+
 def _same(then: float | None, now: float) -> bool:
-    return math.isnan(now) if then is None else math.isclose(then, now, rel_tol=_SAME_LIFE)
+    return bool(np.isclose(math.nan if then is None else then, now, _SAME_LIFE, 0, equal_nan=True))
 
 
 def _in_metal(worked: Worked, index: int, fields: Data, remarks: list[str]) -> Data:

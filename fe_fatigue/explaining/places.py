@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.assessment.findings import Findings
 from fe_fatigue.errors import InputError
 from fe_fatigue.mesh import Mesh
+from fe_fatigue.tensors import Array
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,11 @@ class Place:
     hot_spot: int | None = None
     at: tuple[float, ...] | None = None
 
-    def find(self, found: Findings, summary: dict[str, Any]) -> tuple[int, list[str]]:
-        """Return the node's row in the map, and remarks on how it was chosen."""
-        mesh = found.results.mesh
+    def find(self, mesh: Mesh, life: Array, summary: dict[str, Any]) -> tuple[int, list[str]]:
+        """Return the node's row in the map of `life`, and remarks on how it was chosen."""
+        instances = None if mesh.node_instances is None else mesh.node_instances[: len(life)]
+        # Further rows are the other sides of shells, and other metals.
+        mesh = Mesh(mesh.points[: len(life)], mesh.node_ids[: len(life)], node_instances=instances)
         if self.node is not None:
             return _numbered(mesh, self.node, self.instance), []
         if self.hot_spot is not None:
@@ -38,7 +40,7 @@ class Place:
         if np.isnan(distance).all():
             raise InputError("The results hold no coordinates, so --at finds nothing. Use --node.")
         nearest = np.flatnonzero(distance == np.nanmin(distance))
-        row = int(nearest[np.argsort(found.fields["life"][nearest])[0]])
+        row = int(nearest[np.argsort(life[nearest])[0]])
         return row, [f"This is the nearest node, {distance[row]:.4g} mm from the given position."]
 
 

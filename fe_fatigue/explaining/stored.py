@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.job import Job, load_job
+from fe_fatigue.output.staging import SUMMARY
+from fe_fatigue.output.stored_map import read_map
 from fe_fatigue.output.stored_summary import read_summary
 from fe_fatigue.output.summary import fingerprint
 
@@ -21,6 +24,7 @@ class StoredRun:
     summary: dict[str, Any]
     job: Job
     checked: set[Path]
+    arrays: dict[str, Any]  # of the map; none if it is missing or damaged
 
     @classmethod
     def open(cls, folder: Path) -> Self:
@@ -35,7 +39,11 @@ class StoredRun:
             if not _holds(base / name, digest):
                 raise InputError(f"{base / name} has changed since {path} was written, {_REMEDY}")
         job = load_job(summary["job"], base)
-        return cls(summary, job, {(base / name).resolve() for name in inputs})
+        arrays = {}
+        if path.name == SUMMARY:  # under another name, it may lie beside another run's map
+            with suppress(InputError):
+                arrays = read_map(path.parent).arrays
+        return cls(summary, job, {(base / name).resolve() for name in inputs}, arrays)
 
     def refuse_new_inputs(self, files: list[Path]) -> None:
         """Refuse a file that the run did not read, such as a deck put beside the results since."""

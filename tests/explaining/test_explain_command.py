@@ -3,15 +3,19 @@
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
+import pyvista as pv
+from histories import channels
 from jobs import STEEL, basquin_life, job, tension, write_frames
 from meshes import box
 from support import ROOT
 
 import fe_fatigue as ff
 from fe_fatigue import samples
+from fe_fatigue.assessment import solving
 from fe_fatigue.cli import main
 
 MESH = box("hexahedron")
@@ -149,6 +153,26 @@ def test_inputs_are_listed_once_with_whole_paths(command, tmp_path, monkeypatch)
     found = command(".", "--json")
     assert found["life"] == summary["failure"]["life"]
     assert 0 < found["channels"][0]["damage_left_without"] == found["channels"][1]["damage_alone"]
+
+
+def test_only_the_node_is_solved_unless_its_stored_life_differs(walk, command, tmp_path):
+    signals = np.random.default_rng(0).normal(0, 0.6, (2, 1200))
+    load = [one | {"frame": 1} for one in channels(tmp_path, *signals)]
+    found, out = walk(load=load), tmp_path / "out"
+    ask = out, "--node", found["node"], "--json"
+    with patch.object(solving, "_solve_block", side_effect=AssertionError):
+        assert command(*ask) == found
+        failure = command(out, "--json")
+    grid = pv.read(out / "fatigue.vtu")
+    (out / "fatigue.vtu").unlink()
+    assert "estimate" in found["remarks"][0]
+    for quick, whole in (found, command(*ask)), (failure, command(out, "--json")):
+        # The stored job has its defaults filled in, so a rerun assumes less.
+        assert [key for key in quick if quick[key] != whole[key]] == ["assumptions", "diagnostics"]
+    grid["life"] *= 2
+    grid.save(out / "fatigue.vtu")
+    again = command(out, "--json")
+    assert again["life"] == failure["life"] and "life at this node is" in again["remarks"][0]
 
 
 def test_summary_of_the_first_release(command):
