@@ -290,3 +290,10 @@ def test_every_load_is_explained_with_its_own_life(kind, weld, tmp_path):
     assert shown.curve.lives[shown.curve.median == size] == pytest.approx([life])
     assert sum(share for _, _, share in shown.events) == pytest.approx(int(bool(shown.events)))
     assert (shown.shaking is not None) == (kind in ("random", "profiles"))
+
+
+def test_each_channel_is_tried_alone_and_left_out(tmp_path):
+    load = channels(tmp_path, [0, 60, 0, 30, 0], [0, 40, 0, 20, 0])
+    found = explained(run(TOE, load=[one | {"frame": 1} for one in load])).channels
+    assert [one.alone for one in found] == pytest.approx([0.6**3, 0.4**3])
+    assert [one.without for one in found] == pytest.approx([0.4**3, 0.6**3])

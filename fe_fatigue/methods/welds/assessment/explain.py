@@ -5,16 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fe_fatigue.assessment.explanation import Alternative, Explanation, LifeCurve, Rainflow
+from fe_fatigue.assessment.explanation import (
+    Alternative,
+    ChannelDamage,
+    Explanation,
+    LifeCurve,
+    Rainflow,
+)
+from fe_fatigue.loading.channels import Channels
 from fe_fatigue.loading.events import SHARE_BETWEEN_EVENTS, share_field
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
 from fe_fatigue.methods.welds.damage import Component, WeldCycles
 from fe_fatigue.methods.welds.directions import weights_along
-from fe_fatigue.methods.welds.lines import Line
+from fe_fatigue.methods.welds.lines import ENDLESS, Line
 from fe_fatigue.methods.welds.spectra import closed_cycles
 from fe_fatigue.signals.rainflow import COUNT, MEAN, RANGE
 from fe_fatigue.tensors import Array
@@ -71,6 +78,8 @@ def explain_point(point: Point, found: Explanation, safety_factor: float) -> Exp
         found.event = names[worst] if names[1:] else None
     if load.life_unit == "seconds":  # no one path stands for a spectrum or a sweep
         found.stress_paths = []
+    else:
+        found.try_channels = partial(_channel_damages, point, worst)
     found.trace_curve = partial(_life_curve, counted, safety_factor)
     found.alternatives = list(_alternatives(point))
     return found
@@ -84,6 +93,27 @@ def _rainflow(counted: WeldCycles, stress: LeadingStress, event: int) -> Rainflo
     lives = stress.line.cycles(ranges * counted.range_factors(_ROW, _AS_RUN)[event])
     damage = counts / lives / curve.miner_sum * (stress.damages[event] > 0)
     return Rainflow(f"{stress.name} stress (MPa)", ranges, cycles[:, MEAN], counts, damage)
+
+
+def _channel_damages(point: Point, number: int) -> list[ChannelDamage]:
+    """What each channel of one event does; nothing without several, or without damage."""
+    event = point.load.events[number]
+    if not (isinstance(event, Channels) and event.signals.shape[1] > 1):
+        return []
+
+    def life(kept: Array) -> float:
+        def of_kept(load: Any) -> Any:
+            own = load.events[number]
+            return replace(own, units=own.units[:] * kept[:, None])
+
+        membrane = point.membrane and of_kept(point.membrane)
+        counted = replace(point, load=of_kept(point.load), membrane=membrane).counted()
+        return float(counted.life(_ROW, _AS_RUN)[0])
+
+    each = np.eye(event.signals.shape[1])
+    if not (whole := life(each.sum(axis=0))) < ENDLESS:
+        return []
+    return [ChannelDamage(whole / life(1 - one), whole / life(one)) for one in each]
 
 
 def _life_curve(counted: WeldCycles, safety_factor: float) -> LifeCurve | None:
