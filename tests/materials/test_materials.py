@@ -118,7 +118,7 @@ def test_a_file_and_constants_over_it(tmp_path):
 @pytest.mark.parametrize(
     ("material", "message"),
     [
-        ("S460", "Did you mean one of S460N, S460N-Zhao"),
+        ("S460", "Did you mean 'S460N', 'S460N-Zhao'"),
         ({"name": "EA4"}, "Did you mean 'EA4T'"),
         ("absent.toml", "absent.toml: cannot be read"),
         (7, "give a library name"),
