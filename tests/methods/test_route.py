@@ -1,5 +1,7 @@
 """Jobs that name no model, and the stress-life models that they take."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from jobs import STEEL, WEIBULL, basquin_life
@@ -7,7 +9,10 @@ from made_results import BLOCK, FRAMES, loads_of_each_kind, reading, with_sets
 from support import needs_ccx, shared
 
 import fe_fatigue as ff
+from fe_fatigue.assessment import zones
 from fe_fatigue.materials import load_material
+from fe_fatigue.methods import critical_plane
+from fe_fatigue.methods.critical_plane import route
 from validation.notched_parts import notched_tests
 
 XX, YY, _, XY, _, _ = np.eye(6)
@@ -150,3 +155,24 @@ def test_notched_parts_reach_the_target():
         score = compare.score(compare.errors(tests[::3] + tests[1::6], False)["all"])
     assert score["within 3"] >= 0.55
     assert score["over 3 too long"] <= 0.12
+
+
+def test_route_calibrates_once_and_finds_the_peaks_once(monkeypatch):
+    spies = {}
+    for module, name in (
+        (route, "ready_model"),
+        (critical_plane, "peak_stresses"),
+        (zones, "peak_stresses"),
+    ):
+        spies[module] = Mock(wraps=getattr(module, name))
+        monkeypatch.setattr(module, name, spies[module])
+    assert run(0.7 * FRAMES, STEEL).job.analysis.notch == "seeger-heuler"
+    assert [spy.call_count for spy in spies.values()] == [1, 1, 0]
+
+
+def test_materials_with_the_same_choice_share_its_notes():
+    zone = [{"sets": "TOP", "material": "S235JR"}]
+    found = run(0.5 * FRAMES, "S355", with_sets(BLOCK, TOP=range(9)), zone=zone)
+    said = [note.text for note in found.notes if note.code == "recommended-route"]
+    assert len(said) == 2  # the model, and the notch support
+    assert all("'S355', 'S235'" in text for text in said)
