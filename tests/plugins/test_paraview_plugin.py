@@ -187,7 +187,9 @@ def test_welds_reach_their_port(folder):
 def test_a_psd_shakes_the_modes(folder):
     job = given_tables(BRACKET / "job.toml")
     del job["geometry"]
-    assert_same(found(folder, "shaken"), ff.run(job))
+    assert_same(case := found(folder, "shaken"), ff.run(job))
+    assert "Life " in str(case["messages"])
+    assert "mode-shapes-written" not in str(case["messages"])
 
 
 def test_the_lists_are_those_of_the_library(folder):
