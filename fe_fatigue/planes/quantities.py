@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple, cast
 
 import numba
@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from fe_fatigue.compiled import cached, inlined
+from fe_fatigue.compiled import c_function, inlined
 from fe_fatigue.tensors import Array
 
 
@@ -95,7 +95,7 @@ class Rule(NamedTuple):
 def compile_formula(formula: Callable[..., float], constants: tuple[str, ...]) -> Any:
     """`formula(plane, constants)` as a C function; both arrive as pointers to their fields."""
     arguments = numba.from_dtype(PLANE), numba.from_dtype(_record(constants or ("none",)))
-    return cached(partial(numba.cfunc, numba.float64(*arguments)), formula)
+    return c_function(formula, arguments, numba.float64)
 
 
 @intrinsic
