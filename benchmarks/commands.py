@@ -85,6 +85,13 @@ def start_up(folder: Path) -> Iterator[Row]:
         theirs = in_python("-c", f"import {imports}", runs=5)[0]
         against = f"{theirs:.2f} s, importing {imports.partition(';')[0]}"
         yield Row(work, f"{ours:.2f} s", against, f"{ours / theirs:.1f} of its time")
+    demo = "-m", "fe_fatigue", "demo", "-o", folder / "demo"
+    caches = [str(folder / f"cache-{run}") for run in range(3)]
+    first = min(in_python(*demo, runs=1, NUMBA_CACHE_DIR=cache)[0] for cache in caches)
+    later = in_python(*demo, NUMBA_CACHE_DIR=caches[0])[0]
+    yield Row(
+        "The first `demo`", f"{first:.1f} s", f"{later:.1f} s, later", f"{first / later:.1f}×"
+    )
 
 
 def _sequence(folder: Path, nodes: int, frames: int) -> Path:

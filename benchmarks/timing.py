@@ -22,7 +22,7 @@ def seconds(work: Callable[[], object], runs: int = 3) -> float:
     return min(repeat(work, number=1, repeat=runs))
 
 
-def in_python(*arguments: str | Path, runs: int = 3) -> tuple[float, float]:
+def in_python(*arguments: str | Path, runs: int = 3, **variables: str) -> tuple[float, float]:
     """A new process's best time, and its peak memory in GB. Needs Linux or macOS."""
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     times = []
@@ -31,7 +31,7 @@ def in_python(*arguments: str | Path, runs: int = 3) -> tuple[float, float]:
         # A child's peak memory starts from its parent's, so a small process stands between.
         done = subprocess.run(
             [sys.executable, "-c", _LAUNCHER, *arguments],
-            env=environment,
+            env=environment | variables,
             capture_output=True,
             text=True,
         )

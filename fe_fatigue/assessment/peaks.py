@@ -4,7 +4,7 @@ import numpy as np
 
 from fe_fatigue.compiled import blocks, threaded_map
 from fe_fatigue.loading import Load
-from fe_fatigue.planes.spans import max_principal, max_von_mises
+from fe_fatigue.planes.spans import peak_values
 from fe_fatigue.tensors import Array
 
 
@@ -13,8 +13,7 @@ def peak_stresses(load: Load) -> tuple[Array, Array]:
 
     def solve(nodes: slice) -> Array:
         paths = [event.history() for event in load[nodes].extremes().events]
-        measures = max_principal, max_von_mises
-        return np.max([[peak(p.stress, p.harmonic) for peak in measures] for p in paths], axis=0)
+        return np.max([peak_values(path.stress, path.harmonic) for path in paths], axis=0)
 
     parts = blocks(len(load), load.nodes_at_once)
     principal, von_mises = np.hstack(list(threaded_map(solve, parts)))

@@ -67,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Exit with status 2 for bad input, and 1 for another failure."""
     terminal.tolerate_any_encoding()
     # Collecting among the libraries' objects, as they load and at exit, is a fifth of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="fe-fatigue")

@@ -143,11 +143,18 @@ def _analyse(
     scheduler: str | None = None,
 ) -> None:
     from fe_fatigue.assessment.cluster import connected
+    from fe_fatigue.cli.compile_ahead import compiling_ahead
     from fe_fatigue.cli.progress import showing_progress
     from fe_fatigue.cli.verdict import show_verdict
+    from fe_fatigue.compiled import using_threads
 
-    with connected(scheduler) as client, showing_progress() as progress:
-        outcome = ff.run(job, threads=threads, progress=progress, client=client)
+    with (
+        using_threads(threads),
+        compiling_ahead(),
+        connected(scheduler) as client,
+        showing_progress() as progress,
+    ):
+        outcome = ff.run(job, progress=progress, client=client)
         progress("Writing", 0, 1)
         written = outcome.write(folder, report, frd)
     show_verdict(outcome, verbose)

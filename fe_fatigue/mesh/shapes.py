@@ -94,7 +94,7 @@ class Element:
         """Linear simplices that fill the element, (n, dimension + 1, dimension), and sizes."""
         pieces = self.nodes[np.array(_rows(self.corner_simplices))]
         for _ in range(halvings):
-            pieces = np.array([half for piece in pieces for half in _halves(piece)])
+            pieces = _halves(pieces)
         sizes = np.abs(np.linalg.det(pieces[:, 1:] - pieces[:, :1])) / factorial(self.dimension)
         return pieces, sizes
 
@@ -115,14 +115,15 @@ class Element:
         return powers[:, np.arange(4), self.exponents].prod(axis=2)
 
 
-def _halves(simplex: Array) -> list[Array]:
-    """The two simplices either side of the middle of the longest edge."""
-    edges = combinations(range(len(simplex)), 2)
-    ends = max(edges, key=lambda edge: np.sum((simplex[edge[0]] - simplex[edge[1]]) ** 2))
-    halves = [simplex.copy(), simplex.copy()]
-    for half, end in zip(halves, ends, strict=True):
-        half[end] = simplex[list(ends)].mean(axis=0)
-    return halves
+def _halves(simplices: Array) -> Array:
+    """Return twice as many simplices: each one, cut at the middle of its longest edge."""
+    edges, rows = np.array(list(combinations(range(simplices.shape[1]), 2))), range(len(simplices))
+    ends = simplices[:, edges]
+    longest = ((ends[:, :, 0] - ends[:, :, 1]) ** 2).sum(axis=2).argmax(axis=1)
+    halves = np.stack([simplices, simplices], axis=1)
+    for side in (0, 1):
+        halves[rows, side, edges[longest, side]] = ends[rows, longest].mean(axis=1)
+    return halves.reshape(-1, *simplices.shape[1:])
 
 
 def _quadratic(linear: Element, middles: str, terms: str) -> Element:

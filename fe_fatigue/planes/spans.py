@@ -173,10 +173,7 @@ def _peak_of_sinusoid(path: Array, values: Array) -> Tensor:
 
 
 @inner
-def peak_instant(path: Array, harmonic: bool, values: Array) -> Tensor:
-    """The tensor with the cycle's largest principal value. `values` is room for PHASES numbers."""
-    if harmonic:
-        return _peak_of_sinusoid(path, values)
+def _peak_of_steps(path: Array) -> Tensor:
     highest, peak = -math.inf, 0
     for step in range(len(path)):
         mean, j2 = mean_and_j2(at(path, step))
@@ -186,24 +183,39 @@ def peak_instant(path: Array, harmonic: bool, values: Array) -> Tensor:
     return at(path, peak)
 
 
-@kernel
-def max_principal(paths: Array, harmonic: bool) -> Array:
-    """Return the largest principal value over each node's cycle, (nodes,)."""
-    highest, values = np.full(len(paths), np.nan), np.empty(PHASES)
-    for node in range(len(paths)):
-        if is_finite(paths[node]):
-            highest[node] = extreme_values(peak_instant(paths[node], harmonic, values))[0]
-    return highest
+@inner
+def peak_instant(path: Array, harmonic: bool, values: Array) -> Tensor:
+    """The tensor with the cycle's largest principal value. `values` is room for PHASES numbers."""
+    return _peak_of_sinusoid(path, values) if harmonic else _peak_of_steps(path)
+
+
+def peak_values(paths: Array, harmonic: bool) -> Array:
+    """Return (2, nodes): the largest principal and von Mises value over each node's cycle."""
+    found = np.full((2, len(paths)), np.nan)
+    if harmonic:  # a kernel each, so that a run compiles only the one that it needs
+        _sinusoid_peaks(paths, np.empty(PHASES), found)
+    else:
+        _step_peaks(paths, found)
+    return found
 
 
 @kernel
-def max_von_mises(paths: Array, harmonic: bool) -> Array:
-    """Return the largest von Mises value over each node's cycle, (nodes,)."""
-    highest = np.empty(len(paths))
+def _sinusoid_peaks(paths: Array, values: Array, found: Array) -> None:
     for node in range(len(paths)):
         path, j2 = paths[node], 0.0
-        for step in range(PHASES if harmonic else len(path)):
-            instant = _at_phase(path, step * 2.0 * math.pi / PHASES) if harmonic else at(path, step)
-            j2 = max(j2, mean_and_j2(instant)[1])
-        highest[node] = math.sqrt(3.0 * j2) if is_finite(path) else math.nan
-    return highest
+        if is_finite(path):
+            for step in range(PHASES):
+                j2 = max(j2, mean_and_j2(_at_phase(path, step * 2.0 * math.pi / PHASES))[1])
+            found[0, node] = extreme_values(_peak_of_sinusoid(path, values))[0]
+            found[1, node] = math.sqrt(3.0 * j2)
+
+
+@kernel
+def _step_peaks(paths: Array, found: Array) -> None:
+    for node in range(len(paths)):
+        path, j2 = paths[node], 0.0
+        if is_finite(path):
+            for step in range(len(path)):
+                j2 = max(j2, mean_and_j2(at(path, step))[1])
+            found[0, node] = extreme_values(_peak_of_steps(path))[0]
+            found[1, node] = math.sqrt(3.0 * j2)

@@ -8,7 +8,7 @@ from fe_fatigue.compiled import kernel
 from fe_fatigue.loading import StressHistory
 from fe_fatigue.planes.given import measure_planes
 from fe_fatigue.planes.quantities import Plane, blank_planes, flags
-from fe_fatigue.planes.spans import largest_spans, max_principal, span_room
+from fe_fatigue.planes.spans import largest_spans, peak_values, span_room
 from fe_fatigue.tensors import from_matrix
 
 
@@ -58,7 +58,7 @@ def test_max_principal(harmonic):
     cycles = StressHistory(np.random.default_rng(0).normal(size=(100, 3, 6)), None, harmonic)
     expected = eigenvalues(cycles.sampled(720).stress).max(axis=(1, 2))
     cycles.stress[5, 1, 3] = expected[5] = np.nan
-    np.testing.assert_allclose(max_principal(cycles.stress, harmonic), expected, rtol=1e-4)
+    np.testing.assert_allclose(peak_values(cycles.stress, harmonic)[0], expected, rtol=1e-4)
 
 
 @pytest.mark.parametrize(("steps", "harmonic"), [(2, False), (36, False), (3, True)])

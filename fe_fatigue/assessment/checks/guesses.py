@@ -17,7 +17,7 @@ from fe_fatigue.compiled import blocks
 from fe_fatigue.loading import Load
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.notes import Notes
-from fe_fatigue.planes.spans import max_principal
+from fe_fatigue.planes.spans import peak_values
 from fe_fatigue.readers.abaqus.local_axes import SWAP
 from fe_fatigue.readers.results import with_stress
 from fe_fatigue.signals.extremes import cloud_of
@@ -149,10 +149,8 @@ def _growth(load: Load) -> Array:
         stress = form[0] * cloud_of(form[1]).largest[:, None] if form else read.stress
         differs = np.abs(stress[..., 4] - stress[..., 5]).max(axis=1) > 1e-3 * size
         for sign in (1, -1):
-            old, new = (
-                np.maximum(max_principal(sign * p.stress[differs], p.harmonic), 0.3 * size[differs])
-                for p in (read, swapped)
-            )
+            peaks = [peak_values(sign * p.stress[differs], p.harmonic)[0] for p in (read, swapped)]
+            old, new = np.maximum(peaks, 0.3 * size[differs])
             growth[differs] = np.maximum(growth[differs], new / old)
     return growth
 

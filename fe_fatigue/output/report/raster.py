@@ -1,6 +1,7 @@
 """A z-buffer renderer, so that pictures need neither a display nor OpenGL."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +53,9 @@ def render(skin: Skin, view: View, levels: Array, palette: Array, lines: bool = 
     corners = np.column_stack([view.project(skin.points) * SAMPLES, normals, levels])
     _fill(np.ascontiguousarray(corners), skin.triangles, 255 * palette, LAMP, pixels, depth)
     edges = view.project(skin.lines if lines else skin.lines[:0]) * SAMPLES
-    return Image(_finish(edges, pixels, depth), depth)
+    small = np.empty((view.height, view.width, 3), np.uint8)
+    _finish(edges, pixels, depth, np.ones(shape, np.float32), small)
+    return Image(small, depth)
 
 
 @kernel
@@ -89,10 +92,9 @@ def _fill(
 
 
 @kernel
-def _finish(edges: Array, pixels: Pixels, depth: Array) -> Pixels:
-    """Darken the visible edges and the outlines, and average the samples."""
+def _finish(edges: Array, pixels: Pixels, depth: Array, shade: Any, small: Pixels) -> None:
+    """Darken the visible edges and the outlines, and average the samples into `small`."""
     height, width = depth.shape
-    shade = np.ones((height, width), np.float32)
     for row in range(len(edges)):
         a, b = edges[row, 0], edges[row, 1]
         if max(a[0], b[0]) < 0 or max(a[1], b[1]) < 0 or min(a[0], b[0]) > width:
@@ -108,7 +110,6 @@ def _finish(edges: Array, pixels: Pixels, depth: Array) -> Pixels:
             behind = min(depth[y - 2, x] + depth[y + 2, x], depth[y, x - 2] + depth[y, x + 2])
             if 2 * depth[y, x] - behind > 24:
                 shade[y, x] = 0.45
-    small = np.empty((height // SAMPLES, width // SAMPLES, 3), np.uint8)
     for y in range(small.shape[0]):
         for x in range(small.shape[1]):
             for k in range(3):
@@ -117,4 +118,3 @@ def _finish(edges: Array, pixels: Pixels, depth: Array) -> Pixels:
                     for j in range(SAMPLES * x, SAMPLES * (x + 1)):
                         total += pixels[i, j, k] * shade[i, j]
                 small[y, x, k] = int(total / SAMPLES**2)
-    return small
