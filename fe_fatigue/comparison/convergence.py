@@ -142,12 +142,17 @@ def _judge(a: Run, b: Run, pair: Pair) -> tuple[str, str]:
     closer = f"the nodes are {ratios[0]:.2f} to {ratios[-1]:.2f} times closer in {'AB'[finer]}"
     # Richardson's estimate, of first order: the stress of a linear element converges no faster.
     left = (change - 1) / max(ratios.prod() ** (1 / len(ratios)) - 1, 1e-9)
+    # A toe is a corner too, but its stress is read where the corner does not reach.
+    at_toe = any(
+        weld.get("toe") and weld.get("name") == spots[0].weld
+        for weld in b.summary.job.get("weld", [])
+    )
     reasons = {
         f"the finer mesh, {'AB'[finer]}, is linear and the other quadratic, so they may agree by "
         "chance. Refine the quadratic one": coarse.quadratic and not fine.quadratic,
         f"{closer}, by direction: too little. Refine it in every direction": ratios[0] < REFINEMENT,
         f"both meshes have a concave corner of {fine.turn:.0f}°, where the stress grows slowly "
-        "and without end. Model the real radius": _is_corner(fine, coarse) and not spots[0].weld,
+        "and without end. Model the real radius": _is_corner(fine, coarse) and not at_toe,
         f"{closer}, so an error of about {left:.0%} may be left. Refine it again": left
         > LIFE_CHANGE - 1,
         **{text: code in doubts for code, text in _DOUBTS.items()},
