@@ -4,9 +4,11 @@
 
 As in Susmel and Lazzarin's modified Wöhler curve method, the ratio σn,a/τa places a cycle between
 reversed torsion (0) and reversed tension (1), and both curves are met. q is the axial strength
-over the torsional one, at the life that τa gives in torsion. σm is the mean stress of a bar in
-tension and, as in the FKM guideline, the mean shear stress in torsion. The mean-stress rule then
-takes σa to the axial S-N curve.
+over the torsional one. σm is the mean stress of a bar in tension and, as in the FKM guideline, the
+mean shear stress in torsion. The mean-stress rule then takes σa to the axial S-N curve.
+
+The cycle is first judged with the q of 1e6 cycles, and that result sets the life at which q is
+read. Past tension (σn,a > τa) no test tells how q acts, so there it does not change with the life.
 """
 
 import math
@@ -14,8 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fe_fatigue.compiled import inlined
 from fe_fatigue.materials import Material
-from fe_fatigue.materials.curves import strength_at
+from fe_fatigue.materials.curves import SHORTEST_LIFE, Curve, strength_at
 from fe_fatigue.materials.groups import GROUPS
 from fe_fatigue.materials.stress_life import axial_curve, torsion_curve
 from fe_fatigue.models.criterion import Calibration, Criterion, Options
@@ -26,44 +29,83 @@ from fe_fatigue.models.mean_stress import (
 )
 from fe_fatigue.notes import Notes
 from fe_fatigue.planes.quantities import Plane
+from fe_fatigue.tensors import Array
 
-_LIVES = np.array([1e4, 1e6])  # q follows a power law through the two curves at these
+_SHORT, _KNEE = 1e4, 1e6  # cycles
+_POINTS = 6  # of q against the shear stress: enough for two curves with two knees each
+# Where only the axial curve is level, σ still rises with this power of τ, or many loads would
+# share one safety factor.
+_LEAST_RISE = 0.05
 
 
 class Constants(NamedTuple):
-    """q = ratio × τa^exponent, and the fields of `MeanStressRule`."""
+    """The weights, the points x = ln τa and y = ln q, and the fields of `MeanStressRule`."""
 
-    ratio: float
-    exponent: float
+    ratio: float  # q at the knee
+    past_tension: float  # the weight of σn,a − τa, where that is positive
+    x1: float
+    x2: float
+    x3: float
+    x4: float
+    x5: float
+    x6: float
+    y1: float
+    y2: float
+    y3: float
+    y4: float
+    y5: float
+    y6: float
     intercept: float
     squared: float
     walker_exponent: float
     sensitivity: float
 
 
+@inlined
+def _ratio_at(shear: float, c: Constants) -> float:
+    """q at the life of this reversed shear amplitude."""
+    x, y = (c.x1, c.x2, c.x3, c.x4, c.x5, c.x6), (c.y1, c.y2, c.y3, c.y4, c.y5, c.y6)
+    at, k = min(max(math.log(shear), c.x1), c.x6), 1
+    while at > x[k]:
+        k += 1
+    return math.exp(max(y[k - 1] + (y[k] - y[k - 1]) * (at - x[k - 1]) / (x[k] - x[k - 1]), 0.0))
+
+
 def parameter(plane: Plane, c: Constants) -> float:
     """Return the equivalent reversed axial amplitude, in MPa."""
     shear, normal = plane.shear_stress_amplitude, plane.normal_stress_amplitude
-    q = max(c.ratio * (shear + 1e-30) ** c.exponent, 1.0) if c.exponent else c.ratio
-    # Beyond plain tension, as out of phase, more normal stress is never a benefit.
-    weight = 2.0 - q if normal < shear else max(2.0 - q, 0.0)
-    amplitude = 2.0 * shear + weight * (normal - shear)
     # The shear that belongs to a compressive mean counts as compression too.
     pressure = min(plane.normal_stress_mean, 0.0)
     mean = plane.normal_stress_mean + abs(plane.shear_stress_mean + pressure) + pressure
-    return reversed_amplitude(amplitude, mean, c)
+    if normal >= shear:
+        return reversed_amplitude(2.0 * shear + c.past_tension * (normal - shear), mean, c)
+    amplitude = 2.0 * normal + c.ratio * (shear - normal)
+    at_knee = reversed_amplitude(amplitude, mean, c)
+    if c.x1 == c.x6 or not at_knee > 0.0:
+        return at_knee
+    q = _ratio_at(at_knee / c.ratio, c)
+    return at_knee * (2.0 * normal + q * (shear - normal)) / amplitude
 
 
-def strength_ratio(material: Material, notes: Notes) -> tuple[float, float]:
-    """Return the ratio and the exponent of `Constants`."""
-    if material.has("torsion_sn_curve") or material.has("shear_fatigue_strength_coefficient"):
-        axial, torsion = (
-            strength_at(curve(material, "extend", Notes()), _LIVES)
-            for curve in (axial_curve, torsion_curve)
-        )
-        q = axial / torsion
-        exponent = float(np.log(q[0] / q[1]) / np.log(torsion[0] / torsion[1]))
-        return float(q[1] / torsion[1] ** exponent), exponent if abs(exponent) > 1e-9 else 0.0
+def _ratio_points(axial: Curve, torsion: Curve) -> tuple[Array, Array]:
+    """Return ln τa, rising, and ln q: the points that follow the corners of both curves best."""
+    corners = np.r_[axial.cubics[:, 0], torsion.cubics[:, 0], math.log(SHORTEST_LIFE)]
+    lives = np.exp(np.sort(corners))
+    # Where the torsion curve is level, its shortest life counts.
+    x = np.log(strength_at(torsion, lives))
+    first = np.unique(x.round(9), return_index=True)[1]
+    x = x[first]
+    level = np.log(strength_at(axial, lives[first])) - _LEAST_RISE * x
+    y = np.maximum.accumulate(level) + (_LEAST_RISE - 1) * x
+    kept = np.isin(np.arange(len(x)), [0, len(x) - 1])
+    for _ in range(_POINTS - 2):
+        kept[np.abs(np.interp(x, x[kept], y[kept]) - y).argmax()] = True
+    spare = 0, _POINTS - kept.sum()
+    return np.pad(x[kept], spare, "edge"), np.pad(y[kept], spare, "edge")
+
+
+def strength_ratio(material: Material, notes: Notes) -> float:
+    """Return q of a material that has no torsion curve."""
     if material.has("fatigue_limit", "torsion_fatigue_limit"):
         ratio = material.need("torsion_fatigue_limit") / material.need("fatigue_limit")
         source = "as at its two fatigue limits"
@@ -76,7 +118,7 @@ def strength_ratio(material: Material, notes: Notes) -> tuple[float, float]:
         f"{ratio:.3g} times that in tension, {source}.",
         code="shear-strength",
     )
-    return 1 / ratio, 0.0
+    return 1 / ratio
 
 
 def calibrate(material: Material, options: Options, notes: Notes) -> Calibration:
@@ -84,7 +126,18 @@ def calibrate(material: Material, options: Options, notes: Notes) -> Calibration
     curve = axial_curve(material, options.below_limit, notes)
     refuse_for_shear(options.mean_stress, "Model 'shear-stress'", 'the model "normal-stress"')
     rule, lacking = mean_stress_rule(material, options.mean_stress, notes)
-    return Calibration(Constants(*strength_ratio(material, notes), *rule), curve, lacking)
+    if material.has("torsion_sn_curve") or material.has("shear_fatigue_strength_coefficient"):
+        below = options.below_limit if material.has("torsion_fatigue_limit") else "extend"
+        axial, torsion = (each(material, below, Notes()) for each in (axial_curve, torsion_curve))
+        lives = np.array([_SHORT, _KNEE])
+        short, ratio = np.maximum(strength_at(axial, lives) / strength_at(torsion, lives), 1.0)
+        points = np.concatenate(_ratio_points(axial, torsion))
+    else:
+        short = ratio = strength_ratio(material, notes)
+        points = np.zeros(2 * _POINTS)
+    # More normal stress is never a benefit there.
+    past_tension = max(2.0 - min(short, ratio), 0.0)
+    return Calibration(Constants._make([ratio, past_tension, *points, *rule]), curve, lacking)
 
 
 CRITERION = Criterion(

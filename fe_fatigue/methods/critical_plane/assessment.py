@@ -73,6 +73,8 @@ class CriticalPlaneAssessment(Assessment):
         if model.plane is None or (load.event_names and not model.on_one_plane):
             return np.zeros(len(self), bool)
         moves = load.has_fixed_part or any(event.notch for event in load.events)
+        # Planes of equal range may differ in their normal amplitude, whose weight then changes.
+        moves |= model.criterion.factors_divide_stress and load.events[0].steps > 2
         if model.plane == "max-damage":
             # With a Weibull location, the swing and the mean do not grow in step.
             in_step = self.size is None or self.size.location == 0

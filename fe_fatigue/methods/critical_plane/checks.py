@@ -9,17 +9,19 @@ import numpy as np
 
 from fe_fatigue.assessment.checks.no_damage import note_no_damage
 from fe_fatigue.loading.events import SHARE_BETWEEN_EVENTS
+from fe_fatigue.loading.notch import INSTANTS
 from fe_fatigue.loading.signed_von_mises import warn_if_not_proportional
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
 from fe_fatigue.models.evaluation.event_ranges import warn_if_events_alternate
 from fe_fatigue.notch_support.ranges import stress_range
 from fe_fatigue.notes import Notes
-from fe_fatigue.tensors import to_matrix
+from fe_fatigue.tensors import Array, to_matrix
 
 if TYPE_CHECKING:
     from fe_fatigue.methods.critical_plane.assessment import CriticalPlaneAssessment
 
 _SHEAR = 0.3  # the smaller of two opposite principal ranges, over the larger
+_TRIAXIAL = 0.6  # the smallest of three like principal ranges, over the largest
 _LARGE_MEAN = 0.1  # of the amplitude
 
 
@@ -31,6 +33,7 @@ def check_critical_node(node: CriticalPlaneAssessment, life: float, notes: Notes
     if len(node.load.events) > 3:
         warn_if_events_alternate(node.load, node.lives().fields[SHARE_BETWEEN_EVENTS][0], notes)
     _check_shear_under_normal_model(node, notes)
+    _check_triaxial_tension(node, notes)
     _check_harmful_compression(node, life, notes)
     if node.gives_life:
         _check_life_range(node, life, notes)
@@ -52,17 +55,42 @@ def _check_ignored_mean(node: CriticalPlaneAssessment, notes: Notes) -> None:
             return
 
 
+def _principal_ranges(node: CriticalPlaneAssessment) -> Array:
+    """(3,), rising: those of the largest change of stress, in MPa."""
+    first = np.zeros(1, np.int64)
+    span = stress_range(node.load, first, first[:, None])[0, 0]
+    return np.asarray(np.linalg.eigvalsh(to_matrix(span)))
+
+
 def _check_shear_under_normal_model(node: CriticalPlaneAssessment, notes: Notes) -> None:
-    criterion, first = node.model.criterion, np.zeros(1, np.int64)
+    criterion = node.model.criterion
     if criterion.signed_von_mises or not criterion.uses[0].startswith("normal_"):
         return
-    span = np.linalg.eigvalsh(to_matrix(stress_range(node.load, first, first[:, None])[0, 0]))
+    span = _principal_ranges(node)
     if node.material.kind != "grey-iron" and min(span[2], -span[0]) > _SHEAR * np.abs(span).max():
         notes.warn(
             f"The failure is loaded in shear, and model '{node.name}' reads the normal stress "
             "alone. For a ductile metal the life may be 10 to 100 times too long. Leave out "
             "analysis.model, or compare with 'shear-stress' or 'fatemi-socie'.",
             code="failure-in-shear",
+            decisive=True,
+        )
+
+
+def _check_triaxial_tension(node: CriticalPlaneAssessment, notes: Notes) -> None:
+    if node.name not in ("von-mises", "shear-stress"):
+        return
+    span = _principal_ranges(node)
+    if span[0] * span[2] <= _TRIAXIAL * np.abs(span).max() ** 2:
+        return
+    # A contact presses from all sides, and opens no crack.
+    paths = (event.history().sampled(INSTANTS).stress[0] for event in node.true_load().events)
+    if max(path[:, :3].mean(axis=1).max() for path in paths) > _LARGE_MEAN * np.abs(span).max():
+        notes.warn(
+            "At the failure the stress is a tension in all three directions, of which model "
+            f"'{node.name}' sees little: the life may be far too long. Compare with "
+            "'normal-stress'. On a free surface, such a stress shows a mesh that is too coarse.",
+            code="failure-in-triaxial-tension",
             decisive=True,
         )
 

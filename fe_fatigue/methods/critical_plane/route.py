@@ -53,7 +53,23 @@ def ready_model(choice: Analysis, material: Material, notes: Notes) -> Model:
     """Return the chosen model, calibrated for this material."""
     if choice.notch == "seeger-heuler":
         material = with_cyclic_curve(material, notes)
-    return Model(find_criterion(str(choice.model)), material, notes, choice.plane, choice)
+    try:
+        return Model(find_criterion(str(choice.model)), material, notes, choice.plane, choice)
+    except MissingConstant as lacking:
+        raise MissingConstant(f"{lacking}{_route_instead(material, choice)}") from None
+
+
+def _route_instead(material: Material, refused: Analysis) -> str:
+    """A sentence to follow a refusal, if the route can judge this material; else nothing."""
+    try:
+        choice = _choice(material, Analysis(), None, False)[0]
+        Model(find_criterion(str(choice.model)), material, Notes(), None, choice)
+    except InputError:
+        return ""
+    if choice.model == refused.model:
+        return ""
+    keys = "model" if refused.notch in (None, choice.notch) else "model and notch"
+    return f" Or leave out {keys}: the run then takes '{choice.model}', which suits this material."
 
 
 def _note_choices(materials: list[Material], reasons: Sequence[str], notes: Notes) -> None:

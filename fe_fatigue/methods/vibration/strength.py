@@ -97,7 +97,7 @@ def strength_of(
     if tested:
         curve = torsion_curve(material, below, notes)
     elif in_shear:
-        curve = scaled_curve(axial, 1 / strength_ratio(material, notes)[0])
+        curve = scaled_curve(axial, 1 / strength_ratio(material, notes))
     ratio = float(strength_at(axial, 1e5) / strength_at(curve, 1e5))
     rule, name = MeanStressRule(), "none"
     if has_mean:

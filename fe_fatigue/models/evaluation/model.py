@@ -10,7 +10,7 @@ from fe_fatigue.errors import InputError
 from fe_fatigue.loading import Load, StressHistory
 from fe_fatigue.loading.notch import INSTANTS, CyclicCurve, corrected
 from fe_fatigue.loading.signed_von_mises import as_uniaxial
-from fe_fatigue.materials import Material
+from fe_fatigue.materials import Material, MissingConstant
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
 from fe_fatigue.models.criterion import Criterion, Options
 from fe_fatigue.models.evaluation.between_events import between_events
@@ -56,8 +56,16 @@ class Model(Calibrated):
             notes.assume(self._how_events_are_summed(), code="event-sum")
         if any(event.notch for event in events):
             with self.naming_the_model():
-                elastic = self.material.need("youngs_modulus"), *self.material.poisson_ratios()
-                self.cyclic = CyclicCurve(*elastic, *self.material.cyclic_curve(notes))
+                self.cyclic = self._cyclic_curve(notes)
+
+    def _cyclic_curve(self, notes: Notes) -> CyclicCurve:
+        try:
+            elastic = self.material.need("youngs_modulus"), *self.material.poisson_ratios()
+            return CyclicCurve(*elastic, *self.material.cyclic_curve(notes))
+        except MissingConstant as lacking:
+            raise MissingConstant(
+                f'{lacking} Only the notch correction needs it: notch = "none" does without.'
+            ) from None
 
     def _adapt_to_counting(self, notes: Notes) -> None:
         if not self.criterion.countable:
