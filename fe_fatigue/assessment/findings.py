@@ -1,5 +1,6 @@
 """What a run found."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ class Place:
     spot: HotSpot
     assessment: Assessment  # at its node only
     surface_factor: float | None = None  # None where a finish does not act, or is not known
+    static_factor: float = math.nan  # on the load, that breaks its section
 
 
 @dataclass(frozen=True, repr=False)
@@ -140,6 +142,6 @@ def _place(spot: HotSpot, part: Part, zoning: Zoning, solution: Solution) -> Pla
     same = (solution.safety_factor[rows] == spot.safety_factor).astype(int)
     row = int(rows[np.argmax(same + (solution.final.life[rows] == spot.life))])
     node, factors = zoning.assessment_at(row), zoning.surface_factors[zoning.number[row]]
-    if part.mesh.blocks and not part.surface.nodes[row]:
-        return Place(spot, node)
-    return Place(spot, node, 1.0 if factors is None else float(factors[row]))
+    inside = part.mesh.blocks and not part.surface.nodes[row]
+    finish = None if inside else 1.0 if factors is None else float(factors[row])
+    return Place(spot, node, finish, float(solution.static_factor[row]))

@@ -44,13 +44,15 @@ class Solution:
     safety_factor: Array
     # Where a fixed load cycles: the factor on the whole load, which measures the strength to spare.
     whole_factor: Array
+    static_factor: Array  # on the load, that breaks the node's section; NaN where not needed
     estimated: Mask  # the node was not searched in full
 
     @classmethod
     def blank(cls, count: int) -> "Solution":
         """Return a solution of NaN."""
-        life, parameter, safety, whole = np.full((4, count), np.nan)
-        return cls(LifeMap.blank(count), life, parameter, safety, whole, np.zeros(count, bool))
+        life, parameter, safety, whole, static = np.full((5, count), np.nan)
+        estimated = np.zeros(count, bool)
+        return cls(LifeMap.blank(count), life, parameter, safety, whole, static, estimated)
 
     @property
     def strength_reserve(self) -> Array:
@@ -167,7 +169,8 @@ def _solve_block(assessment: Assessment) -> Solution:
     if assessment.load.fixed_part_cycles:
         freed = replace(assessment, load=assessment.load.scaled(np.ones(len(assessment))))
         whole = safety_factors(freed, at_design)
-    return Solution(kept, local.life, local.parameter, safety, whole, np.zeros(len(whole), bool))
+    static, estimated = np.full(len(whole), np.nan), np.zeros(len(whole), bool)
+    return Solution(kept, local.life, local.parameter, safety, whole, static, estimated)
 
 
 def _refine_safety(assessment: Assessment, factors: Array) -> Array:

@@ -18,7 +18,7 @@ from fe_fatigue.methods.critical_plane.assessment import CriticalPlaneAssessment
 from fe_fatigue.methods.vibration.assessment import VibrationAssessment
 from fe_fatigue.methods.vibration.timed.assessment import SweepAssessment
 from fe_fatigue.models.lives import Lives
-from fe_fatigue.models.mean_stress import given_or_usual, usual_rule
+from fe_fatigue.models.mean_stress import usual_rule
 from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.tensors import Array
 
@@ -192,8 +192,7 @@ def _critical_plane(node: CriticalPlaneAssessment, lives: Lives) -> Data:
 
 
 def _mean_stress_rule(node: CriticalPlaneAssessment) -> str:
-    options = node.model.options
-    name = options.mean_stress if node.name == "normal-stress" else given_or_usual(options)
+    name = node.model.criterion.with_defaults(node.model.options).mean_stress
     return usual_rule(node.material) if name == "auto" else name
 
 

@@ -37,6 +37,25 @@ def run(tmp_path):
     return run
 
 
+def test_change_that_saves_a_failing_part_gives_its_life(run):
+    rough = {"surface": {"treatment_factor": 0.5}}
+    place = run("normal-stress", 0.6, **rough).leading[0]
+    polished = run("normal-stress", 0.6, surface={}).fields["life"][place.spot.index]
+    assert place.spot.safety_factor < 1 and polished > 1e6
+    found = lives_of(place)["Surface factor 1 (polished, untreated)"]
+    assert found == pytest.approx(polished, rel=2e-3)
+
+
+@pytest.mark.parametrize(("share", "breaks"), [(0.95, True), (0.88, False)])
+def test_higher_load_may_break_the_section(tmp_path, share, breaks):
+    mesh = box("hexahedron", (2, 2, 2))
+    results = write_frames(tmp_path, mesh, [tension(np.ones(len(mesh.points)))])
+    load = [{"frame": 1, "mean": share * 900 - 1, "amplitude": 1}]
+    material = STEEL | {"ultimate_strength": 900}
+    place = ff.run(job(results, "swt", material, {"notch": "none"}, load=load)).leading[0]
+    assert (lives_of(place)["Load 10% higher"] == 0.5) == breaks
+
+
 @pytest.mark.parametrize(
     ("model", "other"), [("normal-stress", "von-mises"), ("swt", "fatemi-socie")]
 )

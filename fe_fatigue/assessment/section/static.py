@@ -41,7 +41,7 @@ def limit_to_static_strength(
     nearness = 1 / _own_reserves(zoning.load, strength, brittle, counted) if held else bound
     wanted = (bound > 1) | (nearness * safety > 1)
     closely = (bound > 1) | (nearness * np.minimum(safety, _COULD_GOVERN * max(lowest, 1)) > 1)
-    usage, reserve = np.full((2, len(stress)), np.nan)
+    usage, reserve = np.full(len(stress), np.nan), solution.static_factor
     for number in np.unique(zoning.number[wanted]):
         own = counted & (zoning.number == number)
         field, in_tension = np.where(own, stress, np.nan), bool(brittle[own][0])

@@ -43,9 +43,8 @@ def what_ifs(place: Place, explained: Explanation) -> list[WhatIf]:
     for change, changed, scale in trials:
         # A change may need a constant that the material lacks.
         with suppress(MissingConstant, InputError):
-            life = _life(changed, scale, spot.life, normals)
-            if scale > 1.001 * spot.safety_factor and life > node.design_life:
-                life = SHORTEST_LIFE  # the safety factor is that against static failure
+            breaks = scale > place.static_factor
+            life = SHORTEST_LIFE if breaks else _life(changed, scale, spot.life, normals)
             if life > 0:
                 found.append(WhatIf(change, life, life / spot.life))
     return found
