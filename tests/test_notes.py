@@ -13,19 +13,35 @@ import fe_fatigue as ff
 from fe_fatigue.notes import ADDED_MODEL, Notes
 
 
-def codes_in(path):
-    for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if getattr(getattr(call, "func", None), "attr", "") in ("warn", "assume", "warn_if"):
-            given = [word.value for word in call.keywords if word.arg == "code"]
-            assert given, f"{path}, line {call.lineno}: give the note a code"
-            yield given[0].value
+def notes_in_source():
+    """Yield the code and the method of every note that the package can give."""
+    for path in set((ROOT / "fe_fatigue").rglob("*.py")) - {ROOT / "fe_fatigue" / "notes.py"}:
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            method = getattr(getattr(call, "func", None), "attr", "")
+            if method in ("warn", "assume", "warn_if"):
+                given = [word.value for word in call.keywords if word.arg == "code"]
+                assert given, f"{path}, line {call.lineno}: give the note a code"
+                yield given[0].value, method
+
+
+def codes_explained_in(text):
+    codes = []
+    for line in re.findall(r"^[-|].*", text, re.M):
+        entry = re.match(r"- (`[a-z0-9-]+`(?:, `[a-z0-9-]+`)*): \S", line)
+        assert entry, f"Write this as '- `code`: Meaning. Remedy.'\n{line}"
+        codes += re.findall(r"[a-z0-9-]+", entry[1])
+    return codes
 
 
 def test_manual_explains_every_code_once_and_no_other():
-    paths = set((ROOT / "fe_fatigue").rglob("*.py")) - {ROOT / "fe_fatigue" / "notes.py"}
-    used = {code for path in paths for code in codes_in(path)} | {ADDED_MODEL}
-    listed = re.findall(r"^\| `([a-z0-9-]+)` \|", page("docs/messages.md"), re.M)
-    assert sorted(listed) == sorted(used)
+    used = {code for code, _ in notes_in_source()} | {ADDED_MODEL}
+    assert sorted(codes_explained_in(page("docs/messages.md"))) == sorted(used)
+
+
+def test_manual_lists_no_warning_among_the_assumptions():
+    _, assumptions = page("docs/messages.md").split("## Assumptions that report a choice")
+    warnings = {code for code, method in notes_in_source() if method != "assume"}
+    assert not warnings & set(codes_explained_in(assumptions))
 
 
 def test_decisive_warnings_lead_and_nothing_is_said_twice():
