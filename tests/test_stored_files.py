@@ -3,6 +3,7 @@
 import json
 import tomllib
 
+import numpy as np
 import pytest
 import pyvista as pv
 from manual import words_in_code
@@ -10,6 +11,8 @@ from support import ROOT
 
 import fe_fatigue as ff
 from fe_fatigue.materials import load_material
+from fe_fatigue.readers import read
+from fe_fatigue.tensors import to_matrix
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 ALWAYS = """
@@ -31,6 +34,7 @@ MAY_DIFFER |= {"normal", "diagnostics"}
 
 # These jobs took their size factors from the largest tension. Their lives have tests of their own.
 CORRECTED = {"sinusoids": ("life",), "events": ("life", "failure_probability")}
+CORRECTED["route"] = ("life",)  # it gave too little weight to the third principal stress
 
 
 def assert_holds(new, old, key=""):
@@ -56,9 +60,9 @@ def test_job_and_its_summary_give_that_summary_again(name, tmp_path, monkeypatch
     old = json.loads((STORED / f"{name}.json").read_text(encoding="utf-8"))
     ff.run(f"{name}.toml").write(tmp_path, report=False)
     new = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
-    for now, then in zip(
-        *([each["failure"], *each["regions"]] for each in (new, old)), strict=True
-    ):
+    places = [[each["failure"], *each["regions"]] for each in (new, old)]
+    spots = zip(new["hot_spots"], old.get("hot_spots", []), strict=False)
+    for now, then in [*zip(*places, strict=True), *spots]:
         then |= {key: now[key] for key in CORRECTED.get(name, ())}
     assert_holds(new, old)
     lacking = {"plane_normal", "max_principal"} if name == "weld" else set()
@@ -108,6 +112,22 @@ def test_stored_events_each_take_the_factor_that_they_have_alone(monkeypatch):
         load |= {"scale": load["scale"] / factor, "mean": load.get("mean", 0) / factor}
     plain = ff.run(job | {"size_effect": {"control": "none"}})
     assert found.failure.life == pytest.approx(plain.fields["life"][node], rel=1e-3)
+
+
+def test_stored_route_takes_the_ratio_of_the_knee_past_tension(monkeypatch):
+    """σa = 2τa + (2 − q) σ3 there, and the stored life read q at τa on the torsion curve."""
+    monkeypatch.chdir(STORED)
+    old = json.loads((STORED / "route.json").read_text(encoding="utf-8"))["failure"]["life"]
+    found, limit = ff.run("route.toml"), 0.45 * 1100
+    node = found.failure.index
+    factor = np.prod(
+        [found.fields[f"{k}_factor"][node] for k in ("size", "surface", "temperature")]
+    )
+    stress = 2.2 * read("bar.frd.gz").frames[0].stress[node] / factor
+    third, _, first = np.linalg.eigvalsh(to_matrix(stress))
+    ratio = ((first - third) / 2 / (0.577 * limit)) ** (8 / 5 - 1) / 0.577
+    amplitude = limit * (1e6 / old) ** (1 / 5) + (ratio - 1 / 0.577) * third
+    assert found.failure.life == pytest.approx(1e6 * (limit / amplitude) ** 5, rel=1e-3)
 
 
 def test_material_keeps_every_constant():
