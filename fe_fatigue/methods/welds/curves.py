@@ -31,8 +31,7 @@ class WeldCurve:
     miner_sum: float = 1.0
     takes_principal: bool = False  # the principal range counts within 60° of the toe's normal
     always_combines: bool = True  # shear counts apart even where that principal range does
-    poisson: float = 0.3  # these two are for the master curve
-    yield_strength: float | None = None
+    poisson: float = 0.3  # for the master curve
 
     @property
     def needs_membrane(self) -> bool:
@@ -51,10 +50,13 @@ class WeldCurve:
         return np.asarray(self.partial_factor * thicker**self.thickness_exponent)
 
     def mean_factor(self, lowest: Array, highest: Array) -> Array:
-        """Return the master curve's fM for cycles between these stresses; 1 on other curves."""
+        """Return the master curve's fM for cycles between these stresses; 1 on other curves.
+
+        ASME waives it below a mean of half the yield strength. A weld has none, so it always acts.
+        """
         if self.code != "ASME":
             return np.ones_like(lowest)
-        acts = (lowest > 0) & (highest > lowest) & (lowest + highest >= (self.yield_strength or 0))
+        acts = (lowest > 0) & (highest > lowest)
         ratio = np.where(acts, lowest, 0.0) / np.where(acts, highest, 1.0)
         return np.asarray((1 - ratio) ** (1 / codes.ASME_EXPONENT))
 
@@ -64,8 +66,8 @@ def bending_factor(share: Array) -> Array:
     return (1.23 - 0.364 * share - 0.17 * share**2) / (1.007 - 0.306 * share - 0.178 * share**2)
 
 
-def weld_curve(weld: Weld, notes: Notes, yield_strength: float | None = None) -> WeldCurve:
-    """Return the weld's curve, and say what it assumes. Only ASME's reads `yield_strength`."""
+def weld_curve(weld: Weld, notes: Notes) -> WeldCurve:
+    """Return the weld's curve, and say what it assumes."""
     curve = _BY_CODE[weld.code](weld, notes)
     if weld.shear_curve is not None:
         curve = replace(curve, shear=_shear_line(weld.shear_curve), always_combines=True)
@@ -73,12 +75,7 @@ def weld_curve(weld: Weld, notes: Notes, yield_strength: float | None = None) ->
         curve = replace(curve, thickness_exponent=0.0)
     elif weld.thickness_exponent is not None:
         curve = replace(curve, thickness_exponent=weld.thickness_exponent)
-    curve = replace(
-        curve,
-        partial_factor=weld.partial_factor,
-        miner_sum=weld.miner_sum or 1.0,
-        yield_strength=yield_strength,
-    )
+    curve = replace(curve, partial_factor=weld.partial_factor, miner_sum=weld.miner_sum or 1.0)
     _describe(weld, curve, notes)
     return curve
 
@@ -202,7 +199,9 @@ def _asme(weld: Weld, notes: Notes) -> WeldCurve:
     notes.assume(
         f"On the master curve, the life of weld '{weld.name}' is divided by {shorter:g} for its "
         'environment (by 1 with environment = "dry-air"). The stress is taken as elastic: for a '
-        "range above twice the yield strength, the life is too long.",
+        "range above twice the yield strength, the life is too long. A wholly tensile load gets "
+        "the mean-stress factor, even where its mean is below half the yield strength and ASME "
+        "waives it: the life is then too short.",
         code="weld-master-curve",
     )
     kind = "a design curve" if level == "-3" else "not the design curve"

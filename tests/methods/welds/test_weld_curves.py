@@ -158,11 +158,11 @@ def test_master_curve(membrane, bending, thickness, mean, design):
     assert life("ASME") == pytest.approx(design / 4, rel=1e-5)
 
 
-@pytest.mark.parametrize(("strength", "factor"), [(300, 0.5 ** (1 / 3.6 / 0.3195)), (400, 1)])
-def test_master_curve_under_a_high_mean(strength, factor):
+@pytest.mark.parametrize(("mean", "ratio"), [(180, 0.5), (75, 1 / 9), (60, 0), (30, 0)])
+def test_master_curve_lowers_the_life_under_any_wholly_tensile_load(mean, ratio):
     weld = Weld(method="structural", toe="TOE", curve="ASME", environment="dry-air")
-    load = cycle(120, mean=180)  # R = 0.5
-    found = weld_lives(weld_curve(weld, Notes(), strength), load, np.array([8.0]), membrane=load)
+    load, factor = cycle(120, mean=mean), (1 - ratio) ** (1 / 3.6 / 0.3195)
+    found = weld_lives(weld_curve(weld, Notes()), load, np.array([8.0]), membrane=load)
     assert found.life == pytest.approx(329093 * factor, rel=1e-5)
 
 
