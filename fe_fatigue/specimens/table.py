@@ -15,6 +15,7 @@ from fe_fatigue.notes import Notes
 from fe_fatigue.specimens.other_columns import note_other_columns, refuse_unread_means_and_runouts
 from fe_fatigue.tensors import Array, Indices, Mask
 from fe_fatigue.text.tables import Table, plain, read_table
+from fe_fatigue.text.units import STRESS_UNITS
 
 STRAINS = ("eps_a", "gamma_a", "eps_m", "gamma_m")
 STRESSES = ("sigma_a", "tau_a", "sigma_m", "tau_m")
@@ -37,9 +38,10 @@ _RUNOUT = dict.fromkeys(("yes", "y", "true", "1", "1.0"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "0.0", ""), False
 )
 _BEYOND = re.compile(r"^(?:>=?|≥|＞)\s*|\s*\+$")  # a life that was not reached: a run-out
+_TO_MPA = {"mpa": 1, "n/mm2": 1, "n/mm²": 1, "gpa": 1e3, "ksi": STRESS_UNITS["ksi"]}
 _UNITS: dict[str, dict[str, float]] = {
     **{name: {"-": 1, "1": 1, "mm/mm": 1, "m/m": 1, "%": 0.01} for name in STRAINS},
-    **{name: {"mpa": 1, "n/mm2": 1, "n/mm²": 1, "gpa": 1e3, "ksi": 6.894757} for name in STRESSES},
+    **dict.fromkeys(STRESSES, _TO_MPA),
     "phase_deg": dict.fromkeys(("deg", "degrees", "°"), 1),
     "cycles": dict.fromkeys(("-", "1", "cycles", "n", "nf"), 1),
 }

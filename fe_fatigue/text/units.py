@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-_PSI = 4.4482216152605 / 25.4**2  # a pound-force is this many newtons, by definition
+POUND_FORCE = 4.4482216152605  # N, by definition
+_PSI = POUND_FORCE / 25.4**2
 STRESS_UNITS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
 LENGTH_UNITS = {"um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1e3, "in": 25.4}
 

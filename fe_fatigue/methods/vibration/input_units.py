@@ -6,13 +6,13 @@ import re
 from fe_fatigue.errors import InputError
 from fe_fatigue.methods.vibration.modes import GRAVITY
 from fe_fatigue.methods.vibration.settings import Input
-from fe_fatigue.text.units import NO_UNIT, plain_unit
+from fe_fatigue.text.units import NO_UNIT, POUND_FORCE, plain_unit
 
 _G = GRAVITY / 1000  # m/s²
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "ft": 0.3048}
 _ACCELERATIONS = {f"{name}/s2": size / _G for name, size in _METRES.items()}
 _ACCELERATIONS |= {"g": 1.0, "gn": 1.0, "grms": 1.0, "mg": 1e-3, "ms-2": 1 / _G}
-_FORCES = {"n": 1.0, "dan": 10.0, "kn": 1e3, "kgf": 9.80665, "lbf": 4.4482216, "lb": 4.4482216}
+_FORCES = {"n": 1.0, "dan": 10.0, "kn": 1e3, "kgf": 9.80665, "lbf": POUND_FORCE, "lb": POUND_FORCE}
 _ROOT_OR_LEVEL = re.compile(r"√|sqrt|rthz|hz0\.5|^db")
 
 
