@@ -105,6 +105,19 @@ def traction(t: Tensor, n: Vector) -> Vector:
 
 
 @inlined
+def traction_weights(n: Vector, along: Vector) -> Tensor:
+    """Return six weights that turn a tensor into its traction on plane `n`, along `along`."""
+    return (
+        n[0] * along[0],
+        n[1] * along[1],
+        n[2] * along[2],
+        n[0] * along[1] + n[1] * along[0],
+        n[1] * along[2] + n[2] * along[1],
+        n[0] * along[2] + n[2] * along[0],
+    )
+
+
+@inlined
 def normal_part(t: Tensor, n: Vector) -> float:
     """Return the normal stress or strain on the plane with unit normal `n`."""
     return dot(traction(t, n), n)

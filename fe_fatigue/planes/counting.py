@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fe_fatigue.algebra import Tensor, Vector, at, dot, in_lanes, normal_part, traction
+from fe_fatigue.algebra import (
+    Tensor,
+    Vector,
+    at,
+    dot,
+    in_lanes,
+    normal_part,
+    traction,
+    traction_weights,
+)
 from fe_fatigue.compiled import inlined, inner
 from fe_fatigue.lanes import SINGLES, bits, load, lowest_bit, store
 from fe_fatigue.materials.curves import Curve, DamageTable, damage_near, life_on
@@ -64,19 +73,6 @@ class History(NamedTuple):
 
 
 @inner
-def weights(n: Vector, along: Vector) -> Tensor:
-    """Return six weights that turn a tensor into its traction on plane `n`, along `along`."""
-    return (
-        n[0] * along[0],
-        n[1] * along[1],
-        n[2] * along[2],
-        n[0] * along[1] + n[1] * along[0],
-        n[1] * along[2] + n[2] * along[1],
-        n[0] * along[2] + n[2] * along[0],
-    )
-
-
-@inner
 def _project(path: Singles, w: Tensor, signal: Singles) -> None:
     for i in range(0, len(signal) - SPARE, SINGLES):
         t = in_lanes(path, i)
@@ -88,11 +84,11 @@ def _project(path: Singles, w: Tensor, signal: Singles) -> None:
 def _resolve(history: History, counting: Counting, n: Vector, along: Vector) -> None:
     """Fill the signals. For a normal quantity, `along` is `n`."""
     path = history.strain if counting.counted & OF_STRAIN else history.stress
-    _project(path, weights(n, along), history.signals[0])
+    _project(path, traction_weights(n, along), history.signals[0])
     if counting.rule.uses & NORMAL_STRESS:
-        _project(history.stress, weights(n, n), history.signals[1])
+        _project(history.stress, traction_weights(n, n), history.signals[1])
     if counting.rule.uses & NORMAL_STRAIN:
-        _project(history.strain, weights(n, n), history.signals[2])
+        _project(history.strain, traction_weights(n, n), history.signals[2])
 
 
 @inner

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fe_fatigue.algebra import Vector, tangents
+from fe_fatigue.algebra import Vector, tangents, traction_weights
 from fe_fatigue.compiled import inlined, inner, kernel
 from fe_fatigue.lanes import BYTES, SINGLES, bits, choose, load, store
 from fe_fatigue.planes.outline import ROUNDING, Outline
@@ -38,16 +38,10 @@ def normals_in_lanes(rows: Array, first: int) -> Vector:
 
 
 @inlined
-def _weights(n: Vector, u: Vector) -> Any:
-    """Of a spoke's components other than zz, in its traction on `n` along `u`."""
-    xy, yz, xz = n[0] * u[1] + n[1] * u[0], n[1] * u[2] + n[2] * u[1], n[0] * u[2] + n[2] * u[0]
-    return n[0] * u[0], n[1] * u[1], xy, yz, xz
-
-
-@inlined
 def _resolved(spokes: Array, step: int, w: Any) -> Any:
+    """A spoke has no zz."""
     s = spokes[step]
-    return s[0] * w[0] + s[1] * w[1] + s[3] * w[2] + s[4] * w[3] + s[5] * w[4]
+    return s[0] * w[0] + s[1] * w[1] + s[3] * w[3] + s[4] * w[4] + s[5] * w[5]
 
 
 @inner
@@ -58,7 +52,7 @@ def normal_amplitudes(
     spokes, steps, mirrored = outline.spokes, outline.counts[0], outline.counts[1]
     for first in range(0, count, SINGLES):
         n = normals_in_lanes(normals, first)
-        weights = _weights(n, n)
+        weights = traction_weights(n, n)
         low = high = 0.0 * n[0]
         for step in range(steps):
             value = _resolved(spokes, step, weights) + spokes[step, 2]
@@ -126,7 +120,7 @@ def shear_amplitudes(
     for first in range(0, count, SINGLES):
         n = normals_in_lanes(normals, first)
         (u, v), most = tangents(n), 0.0 * n[0]
-        along_u, along_v, far = _weights(n, u), _weights(n, v), (most, most)
+        along_u, along_v, far = traction_weights(n, u), traction_weights(n, v), (most, most)
         if mirrored:  # the longest chord passes through the centre
             for step in range(steps):
                 x, y = _resolved(spokes, step, along_u), _resolved(spokes, step, along_v)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fe_fatigue.algebra import Tensor, Vector, cross, dot, mix, tangents, vertex
+from fe_fatigue.algebra import Tensor, Vector, cross, dot, mix, tangents, traction_weights, vertex
 from fe_fatigue.compiled import inner, kernel
 from fe_fatigue.planes.counting import (
     SPARE,
@@ -23,7 +23,6 @@ from fe_fatigue.planes.counting import (
     cycle_parameter,
     describe_cycle,
     rough_damage,
-    weights,
 )
 from fe_fatigue.planes.measure import is_finite
 from fe_fatigue.planes.quantities import OF_SHEAR, OF_STRAIN, Planes
@@ -129,7 +128,7 @@ def _best_direction(
 ) -> Candidate:
     """Of four, from that of most variance. Shear that keeps to a line is largest along it."""
     u, v = tangents(n)
-    a, b = weights(n, u), weights(n, v)
+    a, b = traction_weights(n, u), traction_weights(n, v)
     uu, vv, uv = _spread(covariance, a, a), _spread(covariance, b, b), _spread(covariance, a, b)
     angle, best = 0.5 * math.atan2(2.0 * uv, uu - vv), (-1.0, n, u)
     turns = counting.counted & OF_SHEAR != 0 and uu * vv - uv**2 > 1e-12 * (uu + vv) ** 2

@@ -9,11 +9,10 @@ from functools import cache
 
 import numpy as np
 
+from fe_fatigue.algebra import Tensor, Vector, cross, dot, traction_weights, unit
 from fe_fatigue.compiled import inlined, inner, kernel
+from fe_fatigue.planes.search_history import spread_normals
 from fe_fatigue.tensors import Array
-
-Vector = tuple[float, float, float]
-Six = tuple[float, float, float, float, float, float]
 
 _PLANES = 256  # no normal is farther than 9° from one of them
 _WITHIN = 0.90  # cos²(2 × 9°): the least share of a maximum that its nearest plane shows
@@ -42,15 +41,13 @@ def _grid(shear: bool) -> tuple[Array, Array]:
 
     For shear the scan is Mohr's circle of the variance in the plane: centre, cosine and sine part.
     """
-    z = (np.arange(_PLANES) + 0.5) / _PLANES
-    turn = np.arange(_PLANES) * math.pi * (3 - math.sqrt(5))
-    n = np.stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z], axis=1)
-    a = np.stack([-np.sin(turn), np.cos(turn), 0 * z], axis=1)
+    n = spread_normals(_PLANES)
+    a = np.cross([0.0, 0.0, 1.0], n) / np.hypot(n[:, :1], n[:, 1:2])
     b = np.cross(n, a)
     i, j = np.triu_indices(6)
 
     def form(first: Array, second: Array) -> Array:
-        p, q = (np.array(_weights.py_func(n.T, v.T)) for v in (first, second))  # type: ignore[attr-defined]
+        p, q = (np.array(traction_weights.py_func(n.T, v.T)) for v in (first, second))  # type: ignore[attr-defined]
         return np.asarray((p[i] * q[j] + p[j] * q[i]) * np.where(i == j, 0.5, 1.0)[:, None])
 
     circle = [(form(a, a) + form(b, b)) / 2, (form(a, a) - form(b, b)) / 2, form(a, b)]
@@ -58,19 +55,12 @@ def _grid(shear: bool) -> tuple[Array, Array]:
 
 
 @inlined
-def _weights(n: Vector, q: Vector) -> Six:
-    """Times the components xx yy zz xy yz xz, they give the stress along q on the plane n."""
-    xy, yz, xz = n[0] * q[1] + n[1] * q[0], n[1] * q[2] + n[2] * q[1], n[0] * q[2] + n[2] * q[0]
-    return n[0] * q[0], n[1] * q[1], n[2] * q[2], xy, yz, xz
-
-
-@inlined
-def _dot(a: Six, b: Six) -> float:
+def _dot6(a: Tensor, b: Tensor) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + (a[3] * b[3] + a[4] * b[4] + a[5] * b[5])
 
 
 @inner
-def _times(v: Array, d: Six) -> Six:
+def _times(v: Array, d: Tensor) -> Tensor:
     a = b = c = e = f = g = 0.0
     for i in range(6):
         a, b, c = a + v[i, 0] * d[i], b + v[i, 1] * d[i], c + v[i, 2] * d[i]
@@ -83,38 +73,27 @@ def _plus(a: Vector, times: float, b: Vector) -> Vector:
     return a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]
 
 
-@inlined
-def _unit(a: Vector) -> Vector:
-    scale = 1 / math.sqrt(a[0] ** 2 + a[1] ** 2 + a[2] ** 2)
-    return a[0] * scale, a[1] * scale, a[2] * scale
-
-
-@inlined
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
 @inner
-def _slopes(v: Array, n: Vector, q: Vector, shear: bool) -> tuple[float, Vector, Six]:
+def _slopes(v: Array, n: Vector, q: Vector, shear: bool) -> tuple[float, Vector, Tensor]:
     """The variance, half its gradient, and minus half its Hessian (as xx yy zz xy yz xz).
 
     The three turns take n towards q, n towards r, and q towards r, where r = n × q.
     """
-    r = _cross(n, q)
-    nn, qq, nq = _weights(n, n), _weights(q, q), _weights(n, q)
-    nr, qr = _weights(n, r), _weights(q, r)
+    r = cross(n, q)
+    nn, qq, nq = traction_weights(n, n), traction_weights(q, q), traction_weights(n, q)
+    nr, qr = traction_weights(n, r), traction_weights(q, r)
     t = _times(v, nq if shear else nn)
-    tnn, tqq, tnq, tnr, tqr = _dot(t, nn), _dot(t, qq), _dot(t, nq), _dot(t, nr), _dot(t, qr)
+    tnn, tqq, tnq, tnr, tqr = _dot6(t, nn), _dot6(t, qq), _dot6(t, nq), _dot6(t, nr), _dot6(t, qr)
     trr, vnr = t[0] + t[1] + t[2] - tnn - tqq, _times(v, nr)
     if not shear:
-        xx = 2 * (tnn - tqq) - 4 * _dot(nq, _times(v, nq))
-        yy, xy = 2 * (tnn - trr) - 4 * _dot(nr, vnr), -2 * tqr - 4 * _dot(nq, vnr)
+        xx = 2 * (tnn - tqq) - 4 * _dot6(nq, _times(v, nq))
+        yy, xy = 2 * (tnn - trr) - 4 * _dot6(nr, vnr), -2 * tqr - 4 * _dot6(nq, vnr)
         return tnn, (2 * tnq, 2 * tnr, 0.0), (xx, yy, tnn, xy, 0.0, 0.0)
     e = (qq[0] - nn[0], qq[1] - nn[1], qq[2] - nn[2], qq[3] - nn[3], qq[4] - nn[4], qq[5] - nn[5])
     ve = _times(v, e)
-    xx, yy, zz = 4 * tnq - _dot(e, ve), tnq - _dot(qr, _times(v, qr)), tnq - _dot(nr, vnr)
-    xy, xz = 1.5 * tnr - _dot(qr, ve), -1.5 * tqr - _dot(nr, ve)
-    yz = 0.5 * (tnn + tqq) - trr - _dot(qr, vnr)
+    xx, yy, zz = 4 * tnq - _dot6(e, ve), tnq - _dot6(qr, _times(v, qr)), tnq - _dot6(nr, vnr)
+    xy, xz = 1.5 * tnr - _dot6(qr, ve), -1.5 * tqr - _dot6(nr, ve)
+    yz = 0.5 * (tnn + tqq) - trr - _dot6(qr, vnr)
     return tnq, (tqq - tnn, tqr, tnr), (xx, yy, zz, xy, yz, xz)
 
 
@@ -127,8 +106,8 @@ def _climb(v: Array, n: Vector, q: Vector, shear: bool) -> tuple[float, Vector, 
         shift = damping * value
         a, b = (h[0] + shift, h[3], h[5]), (h[3], h[1] + shift, h[4])
         c = (h[5], h[4], h[2] + shift)
-        bc, ca, ab = _cross(b, c), _cross(c, a), _cross(a, b)
-        volume = a[0] * bc[0] + a[1] * bc[1] + a[2] * bc[2]
+        bc, ca, ab = cross(b, c), cross(c, a), cross(a, b)
+        volume = dot(a, bc)
         if not (a[0] > 0 and ab[2] > 0 and volume > 0):
             damping = max(4 * damping, 1e-4)
             continue
@@ -136,10 +115,10 @@ def _climb(v: Array, n: Vector, q: Vector, shear: bool) -> tuple[float, Vector, 
         x, y, z = x / volume, y / volume, z / volume
         if x * g[0] + y * g[1] + z * g[2] <= 1e-13 * value:
             break
-        r = _cross(n, q)
-        new_n = _unit(_plus(_plus(n, x - y * z / 2, q), y + x * z / 2, r))
+        r = cross(n, q)
+        new_n = unit(_plus(_plus(n, x - y * z / 2, q), y + x * z / 2, r))
         new_q = _plus(_plus(q, -x - y * z / 2, n), z - x * y / 2, r)
-        new_q = _unit(_cross(_cross(new_n, new_q), new_n))
+        new_q = unit(cross(cross(new_n, new_q), new_n))
         new_value, new_g, new_h = _slopes(v, new_n, new_q, shear)
         if new_value > value:
             value, g, h, n, q = new_value, new_g, new_h, new_n, new_q
@@ -176,7 +155,7 @@ def _search(variance: Array, scan: Array, frames: Array, shear: bool) -> tuple[A
             start, q = (f[0, 0], f[0, 1], f[0, 2]), (f[1, 0], f[1, 1], f[1, 2])
             if shear:
                 angle = 0.5 * math.atan2(found[2 * _PLANES + p], found[_PLANES + p])
-                q = _unit(_plus(q, math.tan(angle), (f[2, 0], f[2, 1], f[2, 2])))
+                q = unit(_plus(q, math.tan(angle), (f[2, 0], f[2, 1], f[2, 2])))
             value, n, q = _climb(variance[row], start, q, shear)
             if value > best:
                 best, best_n, best_q = value, n, q
@@ -189,7 +168,7 @@ def _search(variance: Array, scan: Array, frames: Array, shear: bool) -> tuple[A
                 starts[left] = other
                 left += near < _SAME and values[other] > _WITHIN * best
             count = left
-        d = _weights(best_n, best_q if shear else best_n)
+        d = traction_weights(best_n, best_q if shear else best_n)
         for i in range(3):
             normal[row, i], weights[row, i], weights[row, i + 3] = best_n[i], d[i], d[i + 3]
     return normal, weights
