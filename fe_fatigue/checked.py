@@ -1,11 +1,25 @@
 """Users' TOML as checked objects, with one clear message for what is wrong."""
 
+import math
 from collections.abc import Mapping
+from numbers import Real
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from fe_fatigue.errors import InputError, suggest
+
+AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
+
+
+def are_numbers(values: Any, count: int | None = None) -> bool:
+    """Return whether this is a list of finite numbers; of `count` of them, if that is given."""
+    return (
+        isinstance(values, list | tuple)
+        and len(values) == (count or len(values))
+        and all(isinstance(v, Real) and not isinstance(v, bool) for v in values)
+        and all(map(math.isfinite, values))
+    )
 
 
 def not_a_switch(value: Any) -> Any:

@@ -13,6 +13,9 @@ Mask = NDArray[np.bool_]
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 IDENTITY = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0])
+SWAP_SHEARS = [0, 1, 2, 3, 5, 4]  # exchanges yz and xz: from Abaqus's order to ours, and back
+# The square of the von Mises value of a tensor s is s · VON_MISES_FORM · s.
+VON_MISES_FORM = np.diag(1.5 * (2 - IDENTITY)) - 0.5 * np.outer(IDENTITY, IDENTITY)
 
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 _AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])

@@ -5,12 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fe_fatigue.errors import InputError
-from fe_fatigue.tensors import Array
-
-Mask = NDArray[np.bool_]
+from fe_fatigue.tensors import Array, Mask
 
 _PLANE = re.compile(
     r"\s*([xyz])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?)\s*", re.IGNORECASE

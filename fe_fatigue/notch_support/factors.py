@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fe_fatigue.errors import InputError
+from fe_fatigue.errors import InputError, named
 from fe_fatigue.loading import Load
 from fe_fatigue.materials.specimens import Specimens
 from fe_fatigue.mesh import Mesh
@@ -99,8 +99,8 @@ def support_by_life(
     worst = (regions.peak_stress / by_region)[:count].argmax()
     if (length := float(distance.at(design_life * cycles[worst]))) > 2 * deepest[worst]:
         notes.assume(
-            f"Beneath {_named(mesh, peaks[[worst]])}, L/2 = {length / 2:.3g} mm at the design life "
-            f"is cut to {deepest[worst]:.3g} mm, a sixth of the section.",
+            f"Beneath {_peaks_at(mesh, peaks[[worst]])}, L/2 = {length / 2:.3g} mm at the design "
+            f"life is cut to {deepest[worst]:.3g} mm, a sixth of the section.",
             code="critical-distance-bounded",
         )
     sampler = replace(sampler, probe=point_probe(min(length, 2 * deepest[worst])))
@@ -183,15 +183,15 @@ def _check_depths(
     if (lost := np.isnan(spacing)).any():
         notes.warn_if(
             governs[lost].any(),
-            f"Beneath {_named(mesh, peaks[lost])}, the depth {probe.name} = {probe.depth:.4g} mm "
-            "leaves the part, or meets no results or no stress range. The factor is 1 there, so "
-            "the life may be too short. Check the depth, and that inner nodes have results.",
+            f"Beneath {_peaks_at(mesh, peaks[lost])}, the depth {probe.name} = {probe.depth:.4g} "
+            "mm leaves the part, or meets no results or no stress range. The factor is 1 there, "
+            "so the life may be too short. Check the depth, and that inner nodes have results.",
             code="support-not-measured",
         )
     if (coarse := governs & (spacing > 1.001 * probe.depth / 2)).any():
         notes.warn(
             f"The mesh is too coarse for {probe.name} = {probe.depth:.4g} mm beneath "
-            f"{_named(mesh, peaks[coarse])}: nodes lie up to {spacing[coarse].max():.3g} mm "
+            f"{_peaks_at(mesh, peaks[coarse])}: nodes lie up to {spacing[coarse].max():.3g} mm "
             "apart in depth, and the life may be too long. "
             f"Refine it to {probe.depth / 2:.3g} mm or less.",
             code="mesh-too-coarse-in-depth",
@@ -199,9 +199,8 @@ def _check_depths(
         )
 
 
-def _named(mesh: Mesh, peaks: Indices) -> str:
-    more = f" and {len(peaks) - 5:,} more" if len(peaks) > 5 else ""
-    return f"the peak at node {', '.join(map(mesh.node_name, peaks[:5]))}{more}"
+def _peaks_at(mesh: Mesh, peaks: Indices) -> str:
+    return f"the peak at {named('node', map(mesh.node_name, peaks), 5)}"
 
 
 def _check_flanks(

@@ -88,13 +88,11 @@ def gradient_factors(
         in_curve[nodes] = support_factor(material, *specimens.state(found.shear))
         factors = specimens.relative(factors, in_curve)
     effective = np.nan_to_num(found.amplitude) / factors[nodes] * judged[nodes]
-    _check(mesh, nodes, found, effective, material, notes)
+    _check(mesh, nodes, found, effective, notes)
     return factors, in_curve
 
 
-def _check(
-    mesh: Mesh, nodes: Indices, found: Gradients, effective: Array, material: Material, notes: Notes
-) -> None:
+def _check(mesh: Mesh, nodes: Indices, found: Gradients, effective: Array, notes: Notes) -> None:
     governs = effective > _MAY_GOVERN * effective.max(initial=0)
 
     def worst(doubtful: Mask) -> int | None:

@@ -9,8 +9,7 @@ import numpy as np
 from fe_fatigue.mesh.cells import CellBlock
 from fe_fatigue.mesh.integration import Integrand
 from fe_fatigue.mesh.shapes import ELEMENTS
-from fe_fatigue.mesh.symmetry import Mask
-from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.tensors import Array, Indices, Mask
 
 # How far from linear the field may be on a clipped simplex, over the drop from peak to level.
 _FLATNESS = 0.02

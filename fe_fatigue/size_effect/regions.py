@@ -12,11 +12,11 @@ import numpy as np
 from fe_fatigue.mesh.cells import CellBlock, Mesh
 from fe_fatigue.mesh.sectors import ring_copies
 from fe_fatigue.mesh.surface import Surface, cell_blocks, lies_in
-from fe_fatigue.mesh.symmetry import Mask, SymmetryPlane
+from fe_fatigue.mesh.symmetry import SymmetryPlane
 from fe_fatigue.notes import Notes
 from fe_fatigue.size_effect.extent import CellIntegrator, measure
 from fe_fatigue.size_effect.peaks import extend_basins, find_peaks, members, pieces
-from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.tensors import Array, Indices, Mask
 
 
 @dataclass

@@ -18,10 +18,9 @@ from fe_fatigue.loading import Load
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.notes import Notes
 from fe_fatigue.planes.spans import peak_values
-from fe_fatigue.readers.abaqus.local_axes import SWAP
 from fe_fatigue.readers.results import with_stress
 from fe_fatigue.signals.extremes import cloud_of
-from fe_fatigue.tensors import Array, Indices, Mask, to_matrix
+from fe_fatigue.tensors import SWAP_SHEARS, Array, Indices, Mask, to_matrix
 
 _OTHER_LIFE, _OTHER_SAFETY = 1.2, 1.03  # smaller factors are not worth a warning
 _STEPS_TRIED, _FEWEST_TRIED, _MOST_TRIED = 5_000, 3, 200  # for each ranking of the nodes
@@ -51,9 +50,20 @@ def compare_verdicts(what: str, old: float, new: float) -> tuple[int, str]:
     return sign, f"the {what} would be about {new:.3g}, not {old:.3g}"
 
 
-def order_remedy(order: tuple[str, ...]) -> str:
-    """Return the sentence that tells how to settle the order of the components."""
-    return f'Set results.order to "{" ".join(order)}" (as read) or to "{_other(order)}".'
+def warn_of_order(order: tuple[str, ...], outcome: str, notes: Notes, against: int = 0) -> None:
+    """Warn that the order of yz and xz matters. `against` nodes show that it is read wrongly."""
+    remedy = f'Set results.order to "{" ".join(order)}" (as read) or to "{_other(order)}".'
+    if against:
+        remedy = (
+            f"The free surface shows that they are: as read, it carries a load at {against:,} "
+            f'nodes. Set results.order = "{_other(order)}".'
+        )
+    notes.warn(
+        "The stress does not name its components. If yz and xz are the other way round, "
+        f"{outcome}. {remedy}",
+        code="shear-order",
+        decisive=True,
+    )
 
 
 def _other(order: tuple[str, ...]) -> str:
@@ -98,7 +108,7 @@ class _Trial:
 
 
 def _swapped(event: Load) -> Load:
-    return event.with_components(SWAP)
+    return event.with_components(SWAP_SHEARS)
 
 
 def _check_order(part: Part, trial: _Trial, notes: Notes) -> None:
@@ -123,19 +133,7 @@ def _check_order(part: Part, trial: _Trial, notes: Notes) -> None:
             code="shear-order",
         )
         return
-    if wrong >= enough:
-        remedy = (
-            f"The free surface shows that they are: as read, it carries a load at {wrong:,} "
-            f'nodes. Set results.order = "{_other(order)}".'
-        )
-    else:
-        remedy = order_remedy(order)
-    notes.warn(
-        "The stress does not name its components. If yz and xz are the other way round, "
-        f"{outcome}. {remedy}",
-        code="shear-order",
-        decisive=True,
-    )
+    warn_of_order(order, outcome, notes, wrong if wrong >= enough else 0)
 
 
 def _growth(load: Load) -> Array:
@@ -167,7 +165,7 @@ def _surface_votes(part: Part, zoning: Zoning) -> tuple[int, int]:
         normals, size = part.surface.normals[nodes[block]], np.abs(stress).max(axis=(1, 2))
         read, swapped = (
             np.linalg.norm(np.einsum("nsij,nj->nsi", to_matrix(t), normals), axis=2).max(axis=1)
-            for t in (stress, stress[..., SWAP])
+            for t in (stress, stress[..., SWAP_SHEARS])
         )
         for k, (free, loaded) in enumerate(((read, swapped), (swapped, read))):
             votes[k] += np.sum((free < _FREE * size) & (loaded > _LOADED * size))

@@ -6,6 +6,7 @@ from fe_fatigue.assessment.method import Assessment, Method
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.loading import Load
 from fe_fatigue.methods.vibration import timed
+from fe_fatigue.methods.vibration.assessment import Excitation
 from fe_fatigue.methods.vibration.random_job import assess_random, random_load
 from fe_fatigue.methods.vibration.settings import Vibration
 from fe_fatigue.notes import Notes
@@ -19,10 +20,11 @@ def assess(job: Any, part: Part, notes: Notes) -> tuple[list[Assessment], Any]:
     return assess_random(job, part, notes)
 
 
-def vibration_load(job: Any, results: Results, notes: Notes) -> tuple[Load, Any]:
-    """Return the load alone, and the job with its design life in seconds."""
+def vibration_load(job: Any, results: Results, notes: Notes) -> tuple[Load, list[Excitation], Any]:
+    """Return the load, a random one's excitations, and the job with its design life in seconds."""
     if any(profile.kind != "random" for profile in job.vibration.profiles):
-        return timed.timed_load(job, results, notes)
+        load, job = timed.timed_load(job, results, notes)
+        return load, [], job
     return random_load(job, results, notes)
 
 

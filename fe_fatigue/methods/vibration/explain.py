@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fe_fatigue.assessment.explanation import Explanation, Mode, Shaking, Spectrum
-from fe_fatigue.tensors import IDENTITY, Array
+from fe_fatigue.tensors import VON_MISES_FORM, Array
 
 if TYPE_CHECKING:
     from fe_fatigue.methods.vibration.assessment import VibrationAssessment as Node
     from fe_fatigue.methods.vibration.load import RandomResponse
     from fe_fatigue.methods.vibration.modes import Basis
 
-_VON_MISES = np.diag(1.5 * (2 - IDENTITY)) - 0.5 * np.outer(IDENTITY, IDENTITY)
 _PREMISE = "The stress is taken as stationary, Gaussian and linear in the load."
 
 
@@ -64,5 +63,5 @@ def mode_shares(node: Node) -> dict[str, float]:
 def _products(response: RandomResponse) -> Array:
     """Return (k, k): the square of the first node's equivalent stress is q · this · q."""
     units, weights = response.units[0], response.at_nodes.weights[0]
-    form = _VON_MISES if response.stress == "von-mises" else np.outer(weights, weights)
+    form = VON_MISES_FORM if response.stress == "von-mises" else np.outer(weights, weights)
     return np.asarray(units @ form @ units.T)

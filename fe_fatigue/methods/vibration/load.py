@@ -9,11 +9,10 @@ from fe_fatigue.compiled import blocks, threaded_map
 from fe_fatigue.loading import Load, StressHistory
 from fe_fatigue.loading.duty import Duty
 from fe_fatigue.methods.vibration.multiaxial import equivalent_moments
-from fe_fatigue.tensors import IDENTITY, Array, Indices
+from fe_fatigue.tensors import VON_MISES_FORM, Array, Indices
 
 PEAK_FACTOR = 3.0  # the customary peak of a random stress, over its rms
-# The square of the von Mises stress is s·Q·s. The small addition keeps a pure pressure in sight.
-_Q = np.diag(1.5 * (2 - IDENTITY) + 1e-9) - 0.5 * np.outer(IDENTITY, IDENTITY)
+_Q = VON_MISES_FORM + 1e-9 * np.eye(6)  # the small addition keeps a pure pressure in sight
 _SQUARINGS = 7
 _VALUES_AT_ONCE = 30_000  # nodes × unit stresses
 # The life of Rayleigh's cycles, weighted in logarithms by their damage at a slope of 5, over all

@@ -61,10 +61,10 @@ def assess_random(job: Any, part: Part, notes: Notes) -> tuple[list[Assessment],
     return assessments, job.model_copy(update={"analysis": job.analysis.model_copy(update=keys)})
 
 
-def random_load(job: Any, results: Results, notes: Notes) -> tuple[Load, Any]:
-    """Return the response alone, and the job with its design life in seconds."""
+def random_load(job: Any, results: Results, notes: Notes) -> tuple[Load, list[Excitation], Any]:
+    """Return the response, its excitations, and the job with its design life in seconds."""
     _note_premise(notes)
-    return _load(job.vibration, results, notes)[0], _with_duration(job, notes)
+    return *_load(job.vibration, results, notes), _with_duration(job, notes)
 
 
 def _note_premise(notes: Notes) -> None:

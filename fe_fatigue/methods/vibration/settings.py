@@ -2,39 +2,28 @@
 
 import math
 from itertools import pairwise
-from numbers import Real
 from os import PathLike, fspath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from fe_fatigue.checked import AnyCase, Checked, Number, Positive, not_a_switch
+from fe_fatigue.checked import AXES, AnyCase, Checked, Number, Positive, are_numbers, not_a_switch
 from fe_fatigue.loading.settings import FrameNumber, FrameNumbers
 
 Estimator = Literal["dirlik", "tovo-benasciutti", "zhao-baker", "narrow-band", "steinberg"]
 LoadKind = Literal["random", "history", "sweep", "dwell"]
-_AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
-
-
-def _are_numbers(values: Any, count: int | None = None) -> bool:
-    return (
-        isinstance(values, list | tuple)
-        and len(values) == (count or len(values))
-        and all(isinstance(v, Real) and not isinstance(v, bool) for v in values)
-        and all(map(math.isfinite, values))
-    )
 
 
 def _direction(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().lower() in _AXES:
+    if isinstance(value, str) and value.strip().lower() in AXES:
         return value.strip().lower()
-    if _are_numbers(value, 3) and any(value):
+    if are_numbers(value, 3) and any(value):
         return value
     raise ValueError('should be "x", "y", "z" or a direction such as [1, 1, 0]')
 
 
 def _breakpoints(value: Any) -> Any:
-    if not isinstance(value, list | tuple) or not all(_are_numbers(row, 2) for row in value):
+    if not isinstance(value, list | tuple) or not all(are_numbers(row, 2) for row in value):
         raise ValueError("should be pairs of numbers, [[Hz, value], ...]")
     if len(value) < 2:
         raise ValueError("needs two breakpoints or more")
@@ -56,7 +45,7 @@ def _psd(value: Any) -> Any:
 
 def _damping(value: Any) -> Any:
     ratios = value if isinstance(value, list | tuple) else [value]
-    if not ratios or not _are_numbers(ratios):
+    if not ratios or not are_numbers(ratios):
         raise ValueError("should be a ratio such as 0.02, or a list with one for each mode")
     if min(ratios) <= 0:
         raise ValueError("should be above 0: with no damping, a resonance has no bound")
@@ -66,7 +55,7 @@ def _damping(value: Any) -> Any:
 
 
 def _pair(value: Any) -> Any:
-    if not _are_numbers(value, 2) or value[0] == value[1] or min(value) < 1:
+    if not are_numbers(value, 2) or value[0] == value[1] or min(value) < 1:
         raise ValueError("should be two different inputs, counted from 1, such as [1, 2]")
     return value
 
@@ -145,7 +134,7 @@ class Input(Checked):
         """The unit vector of the base acceleration or the force."""
         if (given := self.base or self.force) is None:
             return None
-        x, y, z = _AXES[given] if isinstance(given, str) else given
+        x, y, z = AXES[given] if isinstance(given, str) else given
         length = math.hypot(x, y, z)
         return x / length, y / length, z / length
 

@@ -1,14 +1,12 @@
 """The job's tables [[weld]]."""
 
-import math
 import re
 from collections.abc import Mapping
-from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from fe_fatigue.checked import AnyCase, Checked, Number, Positive, check
+from fe_fatigue.checked import AXES, AnyCase, Checked, Number, Positive, are_numbers, check
 from fe_fatigue.errors import InputError
 
 WeldMethod = Literal["hot-spot", "nominal", "notch-stress", "structural"]
@@ -19,7 +17,6 @@ Point = tuple[float, float, float]
 
 DNV_CLASSES = ("B1", "B2", "C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3")
 ASME_LEVELS = ("-3", "-2", "-1", "MEAN", "+1", "+2", "+3")  # standard deviations from the mean
-_AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 _ON_A_TOE = ("hot-spot", "structural")
 _METHODS_OF = {
     "toe": _ON_A_TOE,
@@ -81,26 +78,18 @@ def _curve(value: Any) -> Any:
     )
 
 
-def _is_point(value: Any) -> bool:
-    return (
-        isinstance(value, list | tuple)
-        and len(value) == 3
-        and all(isinstance(v, Real) and not isinstance(v, bool) and math.isfinite(v) for v in value)
-    )
-
-
 def _toe(value: Any) -> Any:
     if isinstance(value, str) and value.strip():
         return value
-    if not (isinstance(value, list | tuple) and value and all(map(_is_point, value))):
+    if not (isinstance(value, list | tuple) and value and all(are_numbers(p, 3) for p in value)):
         raise ValueError("should be a set's name, or points such as [[0, 0, 16], [0, 40, 16]]")
     return value
 
 
 def _direction(value: Any) -> Any:
-    if isinstance(value, str) and (axis := _AXES.get(value.strip().lower().lstrip("+-"))):
+    if isinstance(value, str) and (axis := AXES.get(value.strip().lower().lstrip("+-"))):
         return tuple(-v + 0.0 for v in axis) if value.strip().startswith("-") else axis
-    if not (_is_point(value) and any(value)):
+    if not (are_numbers(value, 3) and any(value)):
         raise ValueError('should be "x", "-x", "y", ... or a direction such as [1, 1, 0]')
     return value
 

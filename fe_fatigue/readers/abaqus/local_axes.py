@@ -21,9 +21,8 @@ from fe_fatigue.readers.inp.deck import Deck, Orientation, Oriented
 from fe_fatigue.readers.interpret import integration_points, shells
 from fe_fatigue.readers.interpret.to_nodes import BOTTOM, TOP, Batch, Rows, batches
 from fe_fatigue.readers.numbering import shell_cells
-from fe_fatigue.tensors import Array
+from fe_fatigue.tensors import SWAP_SHEARS, Array
 
-SWAP = [0, 1, 2, 3, 5, 4]  # between Abaqus's order and ours, either way
 _X, _Z = np.array([1.0, 0.0, 0.0]), np.array([0.0, 0.0, 1.0])
 _ALONG_NORMAL = cos(radians(0.1))  # Abaqus then projects z instead of x
 
@@ -34,7 +33,7 @@ def to_global(values: Array, axes: Array | None, engineering: bool = False) -> A
         return values
     shear = np.repeat([1.0, 2.0 if engineering else 1.0], 3)
     with np.errstate(all="ignore"):
-        return tensors.rotate(values[:, SWAP] / shear, axes)[:, SWAP] * shear
+        return tensors.rotate(values[:, SWAP_SHEARS] / shear, axes)[:, SWAP_SHEARS] * shear
 
 
 def local_axes(

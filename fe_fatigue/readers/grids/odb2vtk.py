@@ -115,7 +115,7 @@ def _best_axes(first: Array, local: Array, expected: Array) -> tuple[Array, floa
 
 def _misfits(local: Array, axes: Array | None, expected: Array) -> Array:
     turned = local_axes.to_global(local, axes, engineering=True)
-    return np.square(turned[:, local_axes.SWAP] / np.repeat([1, 2], 3) - expected).sum(axis=1)
+    return np.square(turned[:, tensors.SWAP_SHEARS] / np.repeat([1, 2], 3) - expected).sum(axis=1)
 
 
 def _least_turn(first: Array) -> Array:

@@ -17,7 +17,7 @@ from fe_fatigue.readers.interpret.unwritten import zero_filled
 from fe_fatigue.readers.raw import RawField, RawFrame, RawResults, Side
 from fe_fatigue.readers.results import Frame, Results
 from fe_fatigue.readers.settings import Settings
-from fe_fatigue.tensors import Array, von_mises
+from fe_fatigue.tensors import SWAP_SHEARS, Array, von_mises
 from fe_fatigue.text.units import STRESS_UNITS
 
 
@@ -78,7 +78,7 @@ class _File:
             return False
         with suppress(InputError):
             stress, strain = self.stress.read(self.tops[-1]), self.strain.main.read(self.tops[-1])
-            swapped = stress[:, [0, 1, 2, 3, 5, 4]]
+            swapped = stress[:, SWAP_SHEARS]
             return evidence.obeys_hooke(stress, strain) > evidence.obeys_hooke(swapped, strain)
         return False
 

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
 from fe_fatigue.assessment.explanation import Explanation
 from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.life_map import LifeMap
 from fe_fatigue.loading import Load
+from fe_fatigue.methods.vibration.settings import damping_condition
 from fe_fatigue.methods.welds.assessment.explain import explain_point
 from fe_fatigue.methods.welds.curves import WeldCurve
 from fe_fatigue.methods.welds.damage import (
@@ -49,10 +48,7 @@ class WeldAssessment(Assessment):
 
     @property
     def conditions(self) -> list[tuple[str, str]]:
-        if self.damping is None:
-            return []
-        ratios = ", ".join(f"{100 * ratio:g}%" for ratio in np.ravel(self.damping))
-        return [("Damping", f"{ratios} of critical")]
+        return damping_condition(self.damping)
 
     @property
     def _options(self) -> tuple[bool, Load | None, str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fe_fatigue.assessment.checks.guesses import SWAP, check_rest, compare_verdicts, order_remedy
+from fe_fatigue.assessment.checks.guesses import check_rest, compare_verdicts, warn_of_order
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.compiled import blocks
 from fe_fatigue.loading import Load
@@ -16,6 +16,7 @@ from fe_fatigue.methods.welds.assessment.rows import seam_loads
 from fe_fatigue.methods.welds.assessment.solving import SolvedWeld
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.results import DerivedResults
+from fe_fatigue.tensors import SWAP_SHEARS
 
 _STEPS_TRIED, _FEWEST_TRIED = 200_000, 5
 
@@ -26,17 +27,12 @@ def check_weld_guesses(welds: list[SolvedWeld], job: Any, part: Part, notes: Not
         check_rest(job, part, one.assessment.load, partial(_changed, one), notes)
     if not (order := part.results.assumed_order):
         return
-    swapped = DerivedResults.of(part.results, part.mesh, lambda stress: stress[:, SWAP])
+    swapped = DerivedResults.of(part.results, part.mesh, lambda stress: stress[:, SWAP_SHEARS])
     loads = seam_loads([one.seam for one in welds], job, replace(part, results=swapped), Notes())[0]
     for one, load in zip(welds, loads, strict=True):
         sign, outcome = _outcome(one, load.stress, load.membrane)
         if sign:
-            notes.warn(
-                "The stress does not name its components. If yz and xz are the other way round, "
-                f"{outcome}. {order_remedy(order)}",
-                code="shear-order",
-                decisive=True,
-            )
+            warn_of_order(order, outcome, notes)
 
 
 def _changed(one: SolvedWeld, change: Callable[[Load], Load]) -> tuple[int, str]:

@@ -15,6 +15,7 @@ from fe_fatigue.loading.events import build_load
 from fe_fatigue.loading.frames import Source
 from fe_fatigue.mesh import Mesh
 from fe_fatigue.methods.vibration import vibration_load
+from fe_fatigue.methods.vibration.assessment import Excitation
 from fe_fatigue.methods.welds.seam import Seam
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.results import DerivedResults
@@ -28,6 +29,7 @@ class SeamLoads:
     stress: Load
     readouts: list[Load]
     membrane: Load | None
+    excitations: list[Excitation]  # one for each profile of a random load
 
 
 def seam_loads(
@@ -43,8 +45,9 @@ def seam_loads(
     mesh = Mesh(part.mesh.points[nodes], part.mesh.node_ids[nodes])
     results = DerivedResults.of(part.results, mesh, derive)
     if job.vibration:
-        load, job = vibration_load(job, results, notes)
+        load, excitations, job = vibration_load(job, results, notes)
     else:
+        excitations = []
         load, job = build_load(job, Source(results, [], needs_strain=False), "none", notes)
     ends = np.cumsum([len(seam.nodes) for seam, _ in maps]).tolist()
     pieces = (load[start:end] for start, end in zip([0, *ends], ends, strict=False))
@@ -53,6 +56,7 @@ def seam_loads(
             next(pieces),
             [next(pieces) for _ in seam.readouts],
             None if seam.membrane is None else next(pieces),
+            excitations,
         )
         for seam in seams
     ], job

@@ -9,13 +9,9 @@ from fe_fatigue.loading.events import share_field
 from fe_fatigue.methods.vibration.assessment import Excitation
 from fe_fatigue.methods.vibration.explain import explain_node, mode_shares
 from fe_fatigue.methods.vibration.load import RandomResponse
-from fe_fatigue.methods.vibration.modes import response_basis
 from fe_fatigue.methods.vibration.settings import Vibration
-from fe_fatigue.methods.vibration.spectra import input_spectra
 from fe_fatigue.methods.welds.assessment import WeldAssessment
 from fe_fatigue.methods.welds.assessment.explain import explain_point, leading_stress
-from fe_fatigue.notes import Notes
-from fe_fatigue.readers.results import Results
 from fe_fatigue.tensors import Array
 
 
@@ -54,16 +50,3 @@ class ShakenWeldAssessment(WeldAssessment):
 
         settings = self.settings.model_copy(update={"stress": stress.name})
         return replace(self, load=self.load.map_events(of_stress), settings=settings)
-
-
-def random_excitations(settings: Vibration | None, results: Results) -> list[Excitation]:
-    """Return one for each profile; none unless the load is random. The load has made the notes."""
-    if settings is None or settings.profiles[0].kind != "random":
-        return []
-    found = []
-    for profile in settings.profiles:
-        spectra = input_spectra(profile, Notes())
-        band = float(spectra.breakpoints[0]), float(spectra.breakpoints[-1])
-        basis = response_basis(profile.input, settings, results, band, Notes())
-        found.append(Excitation(basis, spectra))
-    return found

@@ -12,10 +12,9 @@ from fe_fatigue.assessment.solving import Progress, Workers
 from fe_fatigue.errors import InputError
 from fe_fatigue.life_map import LifeMap
 from fe_fatigue.materials import Material
-from fe_fatigue.methods.vibration.assessment import Excitation
 from fe_fatigue.methods.welds.assessment import WeldAssessment
 from fe_fatigue.methods.welds.assessment.rows import SeamLoads, seam_loads
-from fe_fatigue.methods.welds.assessment.shaken import ShakenWeldAssessment, random_excitations
+from fe_fatigue.methods.welds.assessment.shaken import ShakenWeldAssessment
 from fe_fatigue.methods.welds.at_nodes import nominal_seam, notch_stress_seam
 from fe_fatigue.methods.welds.curves import WeldCurve, weld_curve
 from fe_fatigue.methods.welds.mesh_checks import check_first_read_out
@@ -57,10 +56,9 @@ def assess_welds(
     curves = [weld_curve(weld, notes) for weld in job.weld]
     seams = [_SEAMS[weld.method](weld, part, notes) for weld in job.weld]
     loads, job = seam_loads(seams, job, part, notes)
-    excitations = random_excitations(job.vibration, part.results)
     workers, solved = Workers.ready(progress, client), []
     for weld, curve, seam, load in zip(job.weld, curves, seams, loads, strict=True):
-        assessment = _assessment(job, weld, curve, seam, load, excitations)
+        assessment = _assessment(job, weld, curve, seam, load)
         solved.append(_solve(assessment, seam, load, part, workers, notes))
     return solved, job
 
@@ -76,12 +74,7 @@ def _without_unread(job: Any) -> Any:
 
 
 def _assessment(
-    job: Any,
-    weld: Weld,
-    curve: WeldCurve,
-    seam: Seam,
-    load: SeamLoads,
-    excitations: list[Excitation],
+    job: Any, weld: Weld, curve: WeldCurve, seam: Seam, load: SeamLoads
 ) -> WeldAssessment:
     # Of the master curves, only the lowest is for design.
     basis: Any = {"ASME mean": "median", "ASME -3": "design"}.get(str(weld.curve))
@@ -99,9 +92,9 @@ def _assessment(
         membrane=load.membrane if curve.needs_membrane else None,
         **({"estimator": shaken.method, "damping": shaken.damping} if shaken else {}),
     )
-    if not excitations:
+    if not load.excitations:
         return assessment
-    return ShakenWeldAssessment(**vars(assessment), settings=shaken, excitations=excitations)
+    return ShakenWeldAssessment(**vars(assessment), settings=shaken, excitations=load.excitations)
 
 
 def _solve(

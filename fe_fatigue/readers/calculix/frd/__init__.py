@@ -41,7 +41,7 @@ def read(path: Path, deck: Deck | None, settings: Settings) -> RawResults:
         mesh.blocks += read_elements(index.source, block, rows, Notes() if deck else notes)
     added = remove_added_nodes(mesh, deck)
     left_out = add_deck(mesh, deck, path, notes) if deck else np.empty(0, np.int64)
-    _note_limits(index, mesh, deck, notes)
+    _note_limits(mesh, deck, notes)
     encoding = "binary" if index.nodes.binary else "ASCII"
     table = partial(_table, index, rows, added, _outgrows_mesh(index, rows, deck, notes))
     frames = _frames(index, table, left_out, _in_no_cell(mesh))
@@ -116,7 +116,7 @@ def _frames(
     return [with_imaginary_part(frame, _REAL_NAMES) for frame in frames]
 
 
-def _note_limits(index: Index, mesh: Mesh, deck: Deck | None, notes: Notes) -> None:
+def _note_limits(mesh: Mesh, deck: Deck | None, notes: Notes) -> None:
     if deck:
         warn_of_one_point_types(deck, notes)
     else:
