@@ -95,7 +95,10 @@ ATTRIBUTES = {
     "hot_spot": "id node position life safety_factor material doubts index instance side",
     "found": "life parameter normal fields assumptions warnings",
 }
-CRITERION = "name summary calibrate parameter uses life default_plane parameter_name stress_life"
+CRITERION = """
+name summary calibrate parameter uses life default_plane parameter_name stress_life options
+default_mean_stress
+"""
 PLANE = """
 shear_strain_amplitude shear_stress_amplitude shear_stress_mean shear_stress_radius
 normal_strain_amplitude normal_stress_amplitude normal_stress_mean normal_stress_max

@@ -83,5 +83,9 @@ def section(page: Page) -> list[str]:
             [sample](../sample_models/welded-joint/README.md). Shells are read from the real toe,
             and their weld is a sloping strip as thick as its throat."""),
         table(headers, rows),
-        "At 0.4t, the first read-out lies on the element at the toe, where the stress is singular.",
+        prose("""At 0.4t, the first read-out lies on the element at the toe, where the stress is
+            singular. The cruciform's hexahedra in that row are 0.375t long; at exactly 0.4t, they
+            give -6%. Shells without the weld give +53% on the tube if they are read where they
+            meet. The run [reports](messages.md#welds) both meshes that read too low, as
+            `weld-read-out-at-toe-element` and `weld-not-modelled`."""),
     ]
