@@ -1,12 +1,14 @@
 """FKM's support factor: the rule, and its place in a run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from flat_meshes import sheet
 from jobs import STEEL, WEIBULL, basquin_life, tension
 from kirsch import hole
 from made_results import run_made
-from meshes import bar
+from meshes import bar, box
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.materials import Material
@@ -125,6 +127,17 @@ def test_sharp_notch_without_support_is_told():
     assert code not in codes(at_hole(material=METAL | {"metal": "titanium"}))
     wire = bar("hexahedron")  # steep, but smooth
     assert code not in codes(run_made(wire, [tension(400 * wire.points[:, 0])], material=METAL))
+
+
+def test_end_of_a_plain_tube_is_no_notch():
+    wall = box("hexahedron", (1, 12, 2), (9, 0, 0), (10, np.pi, 10))
+    radius, angle, z = wall.points.T
+    points = 0.2 * np.column_stack([radius * np.cos(angle), radius * np.sin(angle), z])
+    stress = tension(40 * radius * (1 + 1e-3 * z - 1e-3 * (angle - np.pi / 2) ** 2))
+    weak = METAL | {"metal": "aluminium", "ultimate_strength": 560, "yield_strength": 500}
+    run = run_made(replace(wall, points=points), [stress], material=weak)
+    assert run.failure.position == pytest.approx((0, 2, 2), abs=1e-9)
+    assert "notch-without-support" not in codes(run)
 
 
 def test_unsupported_core_is_told_only_if_it_is_really_worse():

@@ -13,6 +13,7 @@ from fe_fatigue.notes import Notes
 _REAL_SUPPORT = 1.1  # about a factor of two in life
 # Curvature over G. A notch has about 0.5, the waist of a bent specimen far less, a plain bar 0.
 _NOTCHED = 0.15
+_SAME_SIDE = 0.5  # the cosine of the largest angle to the node's own normal
 
 
 def check_support(
@@ -46,5 +47,8 @@ def _concave_curvature(surface: Surface, node: int) -> float:
             points, normals = surface.points[faces], surface.normals[faces]
             steps, turns = (each[:, None] - each[:, :, None] for each in (points, normals))
             squares = np.maximum((steps**2).sum(axis=3), 1e-300)
-            largest = max(largest, (-(steps * turns).sum(axis=3) / squares).max())
+            # The face at the end of a thin tube reaches the bore, which is no notch at the outside.
+            alike = normals @ surface.normals[node] > _SAME_SIDE
+            curvatures = -(steps * turns).sum(axis=3) / squares
+            largest = curvatures[alike[:, None] & alike[:, :, None]].max(initial=largest)
     return largest
