@@ -107,7 +107,7 @@ def deck_run(folder, text, nodes, **tables):
     head = "Part Instance Name," if "," in next(iter(nodes)) else ""
     rows = "".join(f"{node},0,0,{stress},0,0,0\n" for node, stress in nodes.items())
     (folder / "model.csv").write_text(f"{head}Node Label,S11,S22,S33,S12,S13,S23\n{rows}")
-    return ff.run(job({"file": folder / "model.csv"}, material=METAL, **tables))
+    return ff.run(job({"file": folder / "model.csv"}, **{"material": METAL} | tables))
 
 
 def cards_of(mesh, first=1):
@@ -208,3 +208,34 @@ def test_a_held_face_is_a_cut_only_where_that_is_certain(tmp_path, boundary, are
     for run in (found, ff.run(found.job.as_dict())):
         assert run.regions[0].control_surface == pytest.approx(area)
         assert {code for code in codes(run) if code.startswith("symmetry")} == {warning} - {None}
+
+
+@pytest.mark.parametrize(
+    ("material", "control", "peak", "effect"),
+    [
+        (STEEL, "surface", (0, 0, 4), None),
+        (STEEL, "surface", (0, 2, 2), "the failure lies inside"),
+        (METAL, "none", (0, 0, 4), None),
+        (METAL, "surface", (0, 0, 4), "the life may be too long"),
+        (METAL, "surface", (4, 4, 4), "the failure probability is too low"),
+        (STEEL | {"metal": "steel"}, "gradient", (0, 0, 4), "the life may be too long"),
+        (STEEL | {"metal": "steel"}, "gradient", (4, 4, 4), None),
+    ],
+)
+def test_held_faces_warn_once_and_only_if_a_cut_matters(tmp_path, material, control, peak, effect):
+    cube = box("hexahedron", (4, 4, 4), high=(4, 4, 4))
+    x, y = (1 + np.flatnonzero(cube.points[:, axis] == 0) for axis in (0, 1))
+    text = cards_of(cube) + listed("*BOUNDARY", x, ",1") + listed("*BOUNDARY", y, ",2")
+    stress = dict(enumerate(400 - 40 * np.linalg.norm(cube.points - peak, axis=1), 1))
+    nodes = {str(node): value for node, value in stress.items()}
+    tables = {"material": material, "size_effect": {"control": control}}
+    found = deck_run(tmp_path, text, nodes, **tables)
+    (note,) = [note for note in found.notes if note.code == "symmetry-or-support"]
+    assert "x=0, y=0" in note.text
+    assert note.severity == ("warning" if effect else "assumption")
+    assert (effect or "hardly changes") in note.text
+    if not effect:
+        cut = deck_run(
+            tmp_path, text, nodes, geometry={"symmetry_planes": ["x=0", "y=0"]}, **tables
+        )
+        assert cut.failure.life == pytest.approx(found.failure.life)

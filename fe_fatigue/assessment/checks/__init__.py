@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fe_fatigue.assessment.checks.faces import check_faces
+from fe_fatigue.assessment.checks.faces import check_contact, check_held_faces
 from fe_fatigue.assessment.checks.singularity import check_singularity
 from fe_fatigue.assessment.checks.support import check_support
 from fe_fatigue.assessment.checks.yielding import check_yielding
@@ -39,7 +39,8 @@ def check_verdict(
     else:
         _check_life_below_surface(part, solution.final.life, life, notes)
     _check_core_not_evaluated(part, zoning, notes)
-    check_faces(part, zoning.regions, verdict.row, notes)
+    check_contact(part, verdict.row, notes)
+    check_held_faces(part, zoning, solution.safety_factor, verdict, control, notes)
     _check_coarse_regions(verdict, bool(zoning.coarse[verdict.row]), control, notes)
     check_singularity(part, zoning.load, verdict.row, notes)
     if np.isfinite(life) and not notes.warns_of("singularity"):

@@ -3,15 +3,18 @@
 import numpy as np
 
 from fe_fatigue.assessment.part import Part
-from fe_fatigue.mesh.surface import lies_in
+from fe_fatigue.assessment.verdict import Verdict
+from fe_fatigue.assessment.zones import Zoning
+from fe_fatigue.mesh.surface import lies_in, nodes_of
 from fe_fatigue.mesh.touching import middles
 from fe_fatigue.notes import Notes
-from fe_fatigue.size_effect.regions import Regions
-from fe_fatigue.tensors import Indices
+from fe_fatigue.tensors import Array, Indices, Mask
+
+_WITHIN_REACH = 1.1  # times the lowest safety factor: another support may let such a node govern
 
 
-def check_faces(part: Part, regions: Regions, row: int, notes: Notes) -> None:
-    """Add the notes for a failure at this row of the mesh."""
+def check_contact(part: Part, row: int, notes: Notes) -> None:
+    """Warn if the failure, at this row of the mesh, lies on a face in contact."""
     if _in_contact(part, row):
         notes.warn(
             f"The failure, at node {part.mesh.node_name(row)}, lies on a face in contact. Fretting "
@@ -21,17 +24,45 @@ def check_faces(part: Part, regions: Regions, row: int, notes: Notes) -> None:
             decisive=True,
             node=int(part.mesh.node_ids[row]),
         )
-    near = (regions.member == regions.basin[row]) & (regions.member >= 0)
-    near[row] = True
-    for plane, face in part.deck_planes.possible.items():
-        notes.warn_if(
-            (face & near).any(),
-            f"The deck holds the face at {plane} in one direction only. It is taken as a "
-            "frictionless support, and so as surface. If it is a plane of symmetry, a region that "
-            "reaches it is larger, and its life may be too long. Say which with "
-            "geometry.symmetry_planes: list the cuts, or give [] for none.",
-            code="symmetry-or-support",
-        )
+
+
+def check_held_faces(
+    part: Part, zoning: Zoning, safety: Array, verdict: Verdict, control: str, notes: Notes
+) -> None:
+    """Name the faces that may be cuts; in a warning, if the verdict may depend on that."""
+    if not (faces := part.deck_planes.possible):
+        return
+    held = np.logical_or.reduce(list(faces.values()))
+    effect = _effect_of_cuts(part, zoning, safety, verdict, control, held)
+    notes.warn_if(
+        effect,
+        f"The deck holds the face{'s' * (len(faces) > 1)} at {', '.join(faces)} in one direction "
+        "only. Such a face is taken as a frictionless support, and so as surface. If it is a plane "
+        f"of symmetry, {effect or 'the verdict hardly changes'}. Say which with "
+        "geometry.symmetry_planes: list the cuts, or give [] for none.",
+        code="symmetry-or-support",
+    )
+
+
+def _effect_of_cuts(
+    part: Part, zoning: Zoning, safety: Array, verdict: Verdict, control: str, held: Mask
+) -> str:
+    """What would change if the `held` nodes lay on cuts; nothing, if the verdict would not."""
+    sizes = [zone.size for zone in zoning.assessments if zone.size is not None]
+    by_region, regions = any(size.by_region for size in sizes), zoning.regions
+    near = (safety <= _WITHIN_REACH * verdict.failure.safety_factor) & ~part.excluded
+    near[verdict.row] = True
+    if by_region:
+        near |= np.isin(regions.member, regions.basin[near]) & (regions.member >= 0)
+    if sizes and (held & near).any():
+        return "the size effect or notch support at it is another, and the life may be too long"
+    counted = by_region and control in ("surface", "volume", "auto")
+    if counted and verdict.failure.failure_probability > 0:
+        return "the mirrored part can fail too, and the failure probability is too low"
+    others = [block.subset(~lies_in(block, held)) for block in part.surface.blocks]
+    if held[verdict.row] and not nodes_of(others, len(held))[verdict.row]:
+        return "the failure lies inside the part, and the life may be too short"
+    return ""
 
 
 def _in_contact(part: Part, row: int) -> bool:
