@@ -1,10 +1,11 @@
 """Assumptions and warnings. Each has a code, which docs/messages.md explains."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 ADDED_MODEL = "added-model"  # the code of a note from another package's criterion
+Detail = tuple[str, str]  # a material's name, and what holds for that material
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,17 @@ class Note:
 class Notes:
     """Collects notes, each once. It yields the decisive warnings, the others, then assumptions."""
 
-    _notes: dict[Note, None] = field(default_factory=dict)
+    _notes: dict[Note, tuple[Detail, ...]] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Note]:
-        return iter(sorted(self._notes, key=lambda n: (n.severity != "warning", not n.decisive)))
+        notes = (_with_details(note, details) for note, details in self._notes.items())
+        return iter(sorted(notes, key=lambda n: (n.severity != "warning", not n.decisive)))
 
-    def assume(self, sentence: str, code: str = ADDED_MODEL) -> None:
-        """Say what was taken to be true."""
-        self._notes[Note(code, "assumption", sentence)] = None
+    def assume(
+        self, sentence: str, code: str = ADDED_MODEL, *, detail: Detail | None = None
+    ) -> None:
+        """Say what was taken to be true: the sentence once, then each material's `detail`."""
+        self._add(Note(code, "assumption", sentence), (detail,) if detail else ())
 
     def warn(
         self,
@@ -48,7 +52,7 @@ class Notes:
         node: int | None = None,
     ) -> None:
         """Say what was found, what it does to the life, and what to do."""
-        self._notes[Note(code, "warning", sentence, decisive, node)] = None
+        self._add(Note(code, "warning", sentence, decisive, node), ())
 
     def warn_if(
         self, serious: object, sentence: str, code: str = ADDED_MODEL, *, decisive: bool = False
@@ -61,12 +65,16 @@ class Notes:
 
     def extend(self, other: "Notes") -> None:
         """Take over the notes of `other`."""
-        self._notes |= other._notes
+        for note, details in other._notes.items():
+            self._add(note, details)
 
     def extend_by_code(self, other: "Notes") -> None:
         """Take over those notes of `other` whose code and severity are new here."""
         known = {(note.code, note.severity) for note in self._notes}
-        self._notes |= {n: None for n in other._notes if (n.code, n.severity) not in known}
+        self._notes |= {n: d for n, d in other._notes.items() if (n.code, n.severity) not in known}
+
+    def _add(self, note: Note, details: tuple[Detail, ...]) -> None:
+        self._notes[note] = tuple(dict.fromkeys(self._notes.get(note, ()) + details))
 
     def warns_of(self, code: str) -> bool:
         """Return whether there is a warning with this code."""
@@ -90,3 +98,16 @@ class Notes:
     def as_dict(self) -> dict[str, object]:
         """Return the `assumptions`, `warnings` and `diagnostics` of a JSON output."""
         return {key: getattr(self, key) for key in ("assumptions", "warnings", "diagnostics")}
+
+
+def shared_by(details: Iterable[Detail]) -> list[Detail]:
+    """Return each text once, after the quoted names of the materials that it holds for."""
+    names: dict[str, dict[str, None]] = {}
+    for name, text in details:
+        names.setdefault(text, {})[f"'{name}'"] = None
+    return [(", ".join(sharing), text) for text, sharing in names.items()]
+
+
+def _with_details(note: Note, details: Iterable[Detail]) -> Note:
+    each = "".join(f" For {names}: {text}" for names, text in shared_by(details))
+    return replace(note, text=note.text + each)

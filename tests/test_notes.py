@@ -54,6 +54,15 @@ def test_decisive_warnings_lead_and_nothing_is_said_twice():
     assert [note.code for note in notes] == ["c", "b", ADDED_MODEL, "a"]
 
 
+def test_details_of_materials_gather_under_one_sentence():
+    first, second = Notes(), Notes()
+    first.assume("Cut off.", code="a", detail=("A", "200 MPa."))
+    for detail in (("B", "90 MPa."), ("C", "200 MPa."), ("A", "200 MPa.")):
+        second.assume("Cut off.", code="a", detail=detail)
+    first.extend(second)
+    assert first.assumptions == ["Cut off. For 'A', 'C': 200 MPa. For 'B': 90 MPa."]
+
+
 def test_summary_and_report_show_the_codes(tmp_path):
     results = write_frames(tmp_path, box("hexahedron", (1, 1, 1), high=(9, 9, 9)), [tension([950])])
     ff.run(job(results)).write(tmp_path / "out")

@@ -96,11 +96,17 @@ def estimated_keys(constants: Constants) -> list[str]:
 def without_estimates(constants: Constants) -> Constants:
     """What was given, so that the estimates can follow a change of tensile strength."""
     estimated = estimated_keys(constants)
-    mark = synthetic.SOURCE if constants.get("estimate") == "fkm" else _SOURCE_MARK
     return {key: value for key, value in constants.items() if key not in estimated} | {
         "name": constants["name"].removesuffix(_NAME_MARK),
-        "source": " ".join(filter(None, map(str.strip, constants["source"].split(mark)))),
+        "source": split_source(constants)[0],
     }
+
+
+def split_source(constants: Constants) -> tuple[str, str]:
+    """Return the source of what was given, and that of the estimates. Either may be empty."""
+    mark = synthetic.SOURCE if constants.get("estimate") == "fkm" else _SOURCE_MARK
+    parts = constants["source"].split(mark)
+    return " ".join(filter(None, map(str.strip, parts))), mark if parts[1:] else ""
 
 
 def _with_synthetic(given: Constants, origin: str) -> Constants:

@@ -7,7 +7,7 @@ from pydantic import PrivateAttr
 from fe_fatigue.errors import InputError
 from fe_fatigue.materials.constants import Constants
 from fe_fatigue.materials.curves import Term
-from fe_fatigue.materials.estimates import LAW, estimated_keys
+from fe_fatigue.materials.estimates import LAW, estimated_keys, split_source
 from fe_fatigue.materials.groups import Metal, metal_by_modulus
 from fe_fatigue.notes import Notes
 from fe_fatigue.tensors import shear_modulus
@@ -39,9 +39,11 @@ class Material(Constants):
     def caveats(self, notes: Notes) -> None:
         """Say what the curves stand for, and warn of what makes every life doubtful."""
         if self.basis:
+            own, of_estimates = split_source(self.as_dict())
             notes.assume(
-                f"Material '{self.name}' has a {self.basis} curve. {self.source}".strip(),
+                f"The life is from a {self.basis} curve. {of_estimates}".strip(),
                 code="material-source",
+                detail=(self.name, own or "no source is given."),
             )
         if self.estimate != "fkm" and (keys := estimated_keys(self.as_dict())):
             notes.warn(

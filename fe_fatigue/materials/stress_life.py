@@ -38,9 +38,10 @@ def _points(
             ) from None
     cycles, stress = np.array(getattr(material, key)).T
     notes.assume(
-        f"Life comes from the table {key} of '{material.name}', straight in log-log. Its end "
-        f"segments are extended below {cycles[0]:.3g} and above {cycles[-1]:.3g} cycles.",
+        f"Life comes from the table {key}, straight in log-log. Beyond its cycles, its end "
+        "segments are extended.",
         code="sn-table",
+        detail=(material.name, f"{cycles[0]:.3g} to {cycles[-1]:.3g} cycles."),
     )
     slopes = np.diff(np.log(stress)) / np.diff(np.log(cycles))
     first, last = stress[[0, -1]] * (_ENDS / cycles[[0, -1]]) ** slopes[[0, -1]]
@@ -68,14 +69,16 @@ def _with_limit(
     cycles, stress = np.append(cycles[above], knee), np.append(stress[above], limit)
     if below_limit == "cut-off":
         notes.assume(
-            f"Amplitudes below the {key}, {limit:.4g} MPa, do no damage.",
+            f"Amplitudes below the {key} do no damage.",
             code="below-fatigue-limit",
+            detail=(material.name, f"{limit:.4g} MPa."),
         )
         return table_curve(cycles, stress)
     slope = 2 * np.log(knee / cycles[-2]) / np.log(stress[-2] / limit) - 1
     notes.assume(
-        f"Below the {key}, {limit:.4g} MPa, the curve has Haibach's slope, {slope:.3g}.",
+        f"Below the {key}, the curve has Haibach's slope.",
         code="below-fatigue-limit",
+        detail=(material.name, f"{limit:.4g} MPa, slope {slope:.3g}."),
     )
     last = limit * (knee / _ENDS[1]) ** (1 / slope)
     return table_curve(np.append(cycles, _ENDS[1]), np.append(stress, last))

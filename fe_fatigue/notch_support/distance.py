@@ -2,7 +2,11 @@
 
 from fe_fatigue.errors import InputError
 from fe_fatigue.materials import Material
-from fe_fatigue.notch_support.probes import critical_distance, has_critical_distance
+from fe_fatigue.notch_support.probes import (
+    critical_distance,
+    has_critical_distance,
+    note_point_method,
+)
 from fe_fatigue.notes import Notes
 from fe_fatigue.size_effect.by_life import Distance
 from fe_fatigue.size_effect.settings import SizeEffect
@@ -32,11 +36,7 @@ def material_distance(material: Material, settings: SizeEffect, notes: Notes) ->
     if exponent:
         distance = Distance(length, exponent, material.need("critical_distance_life"))
         law += f" × (N/{distance.knee:.3g})^{exponent:.3g} up to {distance.knee:.3g} cycles"
-    notes.assume(
-        "Each region is judged by the principal stress range at depth L/2 beneath its peak, with "
-        f"the critical distance L = {law}. The region's size does not count.",
-        code="notch-support-method",
-    )
+    note_point_method(material, law, notes)
     return distance
 
 

@@ -31,7 +31,9 @@ class Probe:
 def choose_probe(material: Material, settings: SizeEffect, notes: Notes) -> Probe:
     """Return the probe of the critical distance or of the strain energy density method."""
     if settings.control == "critical-distance":
-        return _point(material, settings, notes)
+        length = settings.critical_distance or critical_distance(material)
+        note_point_method(material, f"{length:.4g} mm", notes)
+        return point_probe(length)
     return _energy(material, settings, notes)
 
 
@@ -65,14 +67,14 @@ def _material_length(material: Material, key: str) -> float:
     return 1000 * (intensity / (2 * limit)) ** 2
 
 
-def _point(material: Material, settings: SizeEffect, notes: Notes) -> Probe:
-    length = settings.critical_distance or critical_distance(material)
+def note_point_method(material: Material, length: str, notes: Notes) -> None:
+    """Say that the point method is used, with this critical distance."""
     notes.assume(
-        "Each region is judged by the principal stress range at depth L/2 beneath its peak, with "
-        f"the critical distance L = {length:.4g} mm. The region's size does not count.",
+        "Each region is judged by the principal stress range at depth L/2 beneath its peak, where "
+        "L is the critical distance. The region's size does not count.",
         code="notch-support-method",
+        detail=(material.name, f"L = {length}."),
     )
-    return point_probe(length)
 
 
 def point_probe(length: float) -> Probe:
@@ -90,8 +92,9 @@ def _energy(material: Material, settings: SizeEffect, notes: Notes) -> Probe:
     shape = f"the crescent of a notch of {root:g} mm and {angle:g}°" if root else "a circle"
     notes.assume(
         f"Each region is judged by the strain energy density averaged over {shape} at its peak, "
-        f"to a depth Rc = {radius:.4g} mm. The region's size does not count.",
+        "to a depth Rc. The region's size does not count.",
         code="notch-support-method",
+        detail=(material.name, f"Rc = {radius:.4g} mm."),
     )
     hooke = compliance(1.0, material.need("poisson"))
     return Probe("Rc", radius, *_crescent(radius, root, angle), lambda s: contract(s, s @ hooke))

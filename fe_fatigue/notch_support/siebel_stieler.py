@@ -68,14 +68,18 @@ def gradient_factors(
     stressed surface (mm²) of each node's region.
     """
     _require_rule(material)
+    strength = material.need("ultimate_strength")
     size = "The region's size does not count."
     if own:
         size = f"The rule is that of {own[0].source}: the control surface counts too, where known."
     notes.assume(
         "Each surface node's fatigue strength is raised by FKM's support factor for its stress "
-        f"gradient, for {material.kind} with a tensile strength of "
-        f"{material.need('ultimate_strength'):g} MPa. {size}",
+        f"gradient. {size}",
         code="notch-support-method",
+        detail=(
+            material.name,
+            f"{material.kind}, tensile strength {strength:g} MPa.",
+        ),
     )
     factors, nodes = np.ones(len(mesh.points)), np.flatnonzero(surface.nodes)
     found = stress_gradients(mesh, surface, load, nodes)

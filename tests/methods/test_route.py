@@ -176,3 +176,14 @@ def test_materials_with_the_same_choice_share_its_notes():
     said = [note.text for note in found.notes if note.code == "recommended-route"]
     assert len(said) == 2  # the model, and the notch support
     assert all("'S355', 'S235'" in text for text in said)
+
+
+def test_what_holds_for_several_materials_is_said_once():
+    zones = [{"sets": "A", "material": "S235JR"}, {"sets": "B", "material": "42CrMo4+QT"}]
+    found = run(0.5 * FRAMES, "S355", with_sets(BLOCK, A=range(9), B=range(9, 18)), zone=zones)
+    for code in ("material-source", "sn-table", "below-fatigue-limit", "notch-support-method"):
+        said = [note.text for note in found.notes if note.code == code]
+        assert len(said) == 1, said
+        assert all(f"'{name}'" in said[0] for name in ("S355", "S235", "42CrMo4+QT"))
+    assert "For '42CrMo4+QT': steel, tensile strength 1100 MPa." in said[0]
+    assert " ".join(found.assumptions).count("the synthetic ones of the FKM guideline") == 1
