@@ -43,6 +43,18 @@ def plane_axes(normal: Array) -> Array:
     return np.array([first, np.cross(normal, first), normal])
 
 
+def stress_weights(normal: Array, along: Array) -> Array:
+    """Return (..., 6): weights · σ is the traction along `along` on the plane of this normal."""
+    following = [1, 2, 0]
+    across = normal * along[..., following] + normal[..., following] * along
+    return np.concatenate([normal * along, across], axis=-1)
+
+
+def normal_weights(normal: Array) -> Array:
+    """Return (..., 6): weights · σ is the normal stress along each unit vector, (..., 3)."""
+    return stress_weights(normal, normal)
+
+
 def trace(tensor: Array) -> Array:
     """Return xx + yy + zz of tensors, (..., 6), as (...)."""
     return tensor[..., 0] + tensor[..., 1] + tensor[..., 2]

@@ -82,6 +82,14 @@ class Mesh:
     element_sets: dict[str, Elements] = field(default_factory=dict, kw_only=True)
     sections: list[Section] = field(default_factory=list, kw_only=True)
 
+    def shell_thickness(self) -> Array:
+        """Return (nodes,): that of the thickest shell cell at each node, in mm, or NaN."""
+        found = np.full(len(self.points), np.nan)
+        for block in self.blocks:
+            if block.role == "shell" and block.thickness is not None:
+                np.fmax.at(found, block.nodes, block.thickness[:, None])
+        return found
+
     def instance_of(self, row: int) -> str | None:
         """Return the name of the part instance that holds the node, or None."""
         return None if self.node_instances is None else str(self.node_instances[row]) or None

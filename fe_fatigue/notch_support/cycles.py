@@ -6,7 +6,7 @@ from fe_fatigue.compiled import blocks, kernel
 from fe_fatigue.loading import Load
 from fe_fatigue.notch_support.ranges import stress_range
 from fe_fatigue.signals.rainflow import COUNT, RANGE, count_into
-from fe_fatigue.tensors import Array, Indices, to_matrix
+from fe_fatigue.tensors import Array, Indices, normal_weights, to_matrix
 
 _SLOPE = 5.0  # FKM's, of the S-N curve of a notched part
 
@@ -25,7 +25,7 @@ def equivalent_cycles(load: Load, peaks: Indices, own: Load | None = None) -> Ar
     )
     rows, largest = np.arange(len(peaks)), np.abs(values).argmax(axis=1)
     along, widest = axes[rows, :, largest], np.abs(values[rows, largest])
-    weights = np.einsum("pi,kij,pj->pk", along, to_matrix(np.eye(6)), along)
+    weights = normal_weights(along)
     weights /= np.where(widest > 0, widest, 1.0)[:, None]
     total, sums = np.zeros(len(peaks)), np.zeros((len(peaks), 2))
     for event, repeats in zip(load.events, load.repeats, strict=True):

@@ -82,14 +82,11 @@ def _steepest_fall(slope: Array, surface: Surface, nodes: Indices) -> Array:
 
 def _fall_through_shells(mesh: Mesh, surface: Surface, load: Load, nodes: Indices) -> Array:
     """From each side to the other, in MPa/mm; NaN without both sides and a thickness."""
-    other, thickness = np.full(len(mesh.points), -1), np.full(len(mesh.points), np.nan)
+    # Each side is a shell of half the thickness. At a step, the thicker gives less support.
+    other, thickness = np.full(len(mesh.points), -1), 2 * mesh.shell_thickness()
     for block in surface.blocks:
         if block.role == "shell" and block.kind == "line" and not block.ids.any():
             other[block.nodes] = block.nodes[:, ::-1]
-    for block in mesh.blocks:
-        if block.role == "shell" and block.thickness is not None:
-            # Each side is a shell of half the thickness. At a step, the thicker gives less support.
-            np.fmax.at(thickness, block.nodes, 2 * block.thickness[:, None])
     fall, known = np.full(len(nodes), np.nan), (other[nodes] >= 0) & (thickness[nodes] > 0)
     if known.any():
         rows = nodes[known]

@@ -4,7 +4,7 @@ import numpy as np
 
 from fe_fatigue.compiled import inlined, kernel
 from fe_fatigue.signals.rainflow import COUNT, MEAN, RANGE, count_into
-from fe_fatigue.tensors import Array, Indices, to_matrix
+from fe_fatigue.tensors import Array, Indices, normal_weights, to_matrix
 
 DAMAGE_SLOPE = 8.0  # a usual one of an S-N curve; it only weighs cycles against each other
 _WHOLE_SLOPE = int(DAMAGE_SLOPE)  # a whole power is far quicker
@@ -32,7 +32,7 @@ def counted_directions(swing: Array, widest: Array) -> Array:
     varying = np.linalg.eigh(swing.swapaxes(1, 2) @ swing)[1][:, :, -1] / _LENGTHS
     tensors = (to_matrix(np.nan_to_num(t, posinf=0, neginf=0)) for t in (widest, varying))
     along = np.concatenate([np.linalg.eigh(t)[1][:, :, [0, 2]] for t in tensors], axis=2)
-    return np.asarray(np.einsum("pid,kij,pjd->pdk", along, to_matrix(np.eye(6)), along))
+    return normal_weights(along.swapaxes(1, 2))
 
 
 @inlined

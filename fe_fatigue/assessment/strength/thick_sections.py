@@ -6,7 +6,7 @@ from fe_fatigue.assessment.part import Part
 from fe_fatigue.assessment.section.chords import WholePart
 from fe_fatigue.materials import Material
 from fe_fatigue.materials.lookup import thickest_section
-from fe_fatigue.mesh.surface import nodes_of
+from fe_fatigue.mesh.surface import nodes_of, unit
 from fe_fatigue.notes import Notes
 from fe_fatigue.tensors import Array
 
@@ -49,7 +49,7 @@ def section_thickness(part: Part, row: int) -> float:
         return whole.reach(np.tile(start, (len(ways), 1)), ways, np.zeros(len(ways)))
 
     ways = _WAYS[_WAYS[:, 2] == 0] if whole.locator.flat else _WAYS
-    ways = ways / np.linalg.norm(ways, axis=1, keepdims=True)
+    ways = unit(ways)
     # The shortest line through the middle of the section. On an edge, any way in will serve.
     inward = np.vstack([-part.surface.normals[row], ways, -ways])
     depths = reach(inward)

@@ -31,7 +31,7 @@ from fe_fatigue.models.lives import Lives
 from fe_fatigue.planes.quantities import OF_SHEAR, OF_STRAIN
 from fe_fatigue.planes.search_history import LEADERS, Search
 from fe_fatigue.signals.ranking import CLASSES
-from fe_fatigue.tensors import Array, Indices
+from fe_fatigue.tensors import Array, Indices, stress_weights
 
 # The shares of the damage that may be left out: of the outline; and of the longer history, in any
 # direction and on the leading planes.
@@ -231,14 +231,8 @@ class _Block:
     def _weights(self, planes: Array) -> Array:
         """(planes, 6): the weights on the elastic stress that give the counted signal."""
         normals, model = planes[:, :3], self.nodes.model
-        weights = _traction(normals, planes[:, 3:] if self.shear else normals)
+        weights = stress_weights(normals, planes[:, 3:] if self.shear else normals)
         if not self.shear and model.leading & OF_STRAIN:
             poisson = model.material.elastic()[1]
             weights[:, :3] -= poisson / (1 + poisson)
         return weights
-
-
-def _traction(normals: Array, along: Array) -> Array:
-    following = [1, 2, 0]
-    across = normals * along[:, following] + normals[:, following] * along
-    return np.hstack([normals * along, across])

@@ -16,7 +16,8 @@ from fe_fatigue.tensors import Array, Indices, Mask
 def nominal_seam(weld: Weld, part: Part, notes: Notes) -> Seam:
     """Return a row for each node of the weld's sets. Its first axis is `direction`, if given."""
     nodes = np.flatnonzero(_chosen(weld, part))
-    thickness = _shell_thickness(part)[nodes]
+    sides = 1 if part.sides.twins is None else 2  # each is a shell of half the thickness
+    thickness = sides * part.mesh.shell_thickness()[nodes]
     if weld.thickness:
         thickness[:] = weld.thickness
     return _seam(part, nodes, _axes(part, nodes, weld.direction), thickness)
@@ -49,16 +50,6 @@ def _chosen(weld: Weld, part: Part) -> Mask:
             f"Weld '{weld.name}' has no node to judge. Check its sets, and geometry.exclude."
         )
     return chosen
-
-
-def _shell_thickness(part: Part) -> Array:
-    """(nodes,): that of the thickest shell at each, in mm, or NaN."""
-    found = np.full(len(part.mesh.points), np.nan)
-    sides = 1 if part.sides.twins is None else 2  # each is a shell of half the thickness
-    for block in part.mesh.blocks:
-        if block.role == "shell" and block.thickness is not None:
-            np.fmax.at(found, block.nodes, sides * block.thickness[:, None])
-    return found
 
 
 def _axes(part: Part, nodes: Indices, direction: tuple[float, float, float] | None) -> Array:

@@ -23,7 +23,7 @@ from fe_fatigue.methods.welds.spectra import (
     spread,
     variances_across,
 )
-from fe_fatigue.tensors import Array, Indices, Mask
+from fe_fatigue.tensors import Array, Indices, Mask, normal_weights
 
 _IN_THE_PLATE = np.array([1.0, 1, 0, 1, 0, 0])
 _WITHIN_60_DEGREES = 0.5 - 1e-9  # the cosine
@@ -189,7 +189,7 @@ def count_cycles(
     everywhere, out_of_step = np.ones(count, bool), directions.out_of_step(covariance)
 
     def along(direction: Array, counts_at: Mask) -> Component:
-        weights = directions.weights_along(direction) * counts_at[:, None]
+        weights = normal_weights(direction) * counts_at[:, None]
         return Component.of(load, weights, direction, counts_at, estimator)
 
     shear = None

@@ -3,16 +3,11 @@
 import numpy as np
 
 from fe_fatigue.methods.vibration.variance_plane import largest_variance
-from fe_fatigue.tensors import IDENTITY, Array, Mask, from_matrix, to_matrix
+from fe_fatigue.tensors import IDENTITY, Array, Mask, to_matrix
 
 _NEGLIGIBLE = 0.15  # of one component over the other: IIW's limit for shear
 _IN_STEP = np.cos(np.radians(10))  # the correlation of two sinusoids with this lag
 _FAN = np.radians(np.arange(0, 180, 10))  # a peak between two is missed by 0.8% at most
-
-
-def weights_along(normal: Array) -> Array:
-    """Return (rows, 6): the normal stress along each unit vector is weights · σ."""
-    return from_matrix(normal[:, :, None] * normal[:, None, :]) * (2 - IDENTITY)
 
 
 def pooled(covariances: list[Array], repeats: Array) -> Array:

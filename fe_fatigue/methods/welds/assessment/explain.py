@@ -20,11 +20,10 @@ from fe_fatigue.loading.channels import Channels
 from fe_fatigue.loading.events import SHARE_BETWEEN_EVENTS, share_field
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
 from fe_fatigue.methods.welds.damage import Component, WeldCycles
-from fe_fatigue.methods.welds.directions import weights_along
 from fe_fatigue.methods.welds.lines import ENDLESS, Line
 from fe_fatigue.methods.welds.spectra import closed_cycles
 from fe_fatigue.signals.rainflow import COUNT, MEAN, RANGE
-from fe_fatigue.tensors import Array
+from fe_fatigue.tensors import Array, normal_weights
 
 if TYPE_CHECKING:
     from fe_fatigue.methods.welds.assessment import WeldAssessment as Point
@@ -56,7 +55,7 @@ def leading_stress(counted: WeldCycles) -> LeadingStress:
             found.append((damages.sum(), one.spans().max(), stress))
 
     for one in counted.normals:
-        add("normal", one, weights_along(one.direction)[0], curve.normal)
+        add("normal", one, normal_weights(one.direction)[0], curve.normal)
     if counted.shear is not None:
         add("shear", counted.shear, np.eye(6)[3], curve.shear)
     return max(found, key=lambda entry: entry[:2])[2]
