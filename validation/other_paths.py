@@ -57,6 +57,7 @@ def section(page: Page) -> list[str]:
 def _paths(page: Page) -> list[str]:
     materials = fitted(split(page.tubes())[0], Beliefs(hardening=False))
     tests = read_tests(page.data / "tubes-other-paths.csv")
+    # One test is listed with a shear strain of 9%, which we take for a misprint.
     tests = tests[np.isin(tests.column("material"), list(materials)) & (tests.gamma_a < 0.05)]
     with np.load(page.data / "tubes-other-paths.npz") as archive:
         paths = [archive[name] for name in tests.column("test_id")]
@@ -68,6 +69,9 @@ def _paths(page: Page) -> list[str]:
             life[rows] = ff.evaluate(stress, strain, materials[name], model, counted=True).life
     swings = np.array([[_swings(signal) for signal in path.T] for path in paths])
     faster = swings.max(axis=1)
+    # The source does not say what `cycles` counts. At equal amplitudes, the tubes at 7:10 and 10:7
+    # outlast those at 2:1, so they do not count repeats. Every life of PA38-T6 at 1:4 and 1:8 is a
+    # multiple of 4 or 8, so those count shear cycles.
     one, unknown = faster == 1, faster == 10
     tallied = (tests.column("material") == "PA38-T6") & np.isin(swings[:, 1], (4, 8))
     rest = ~(one | unknown | tallied)

@@ -2,6 +2,7 @@
 
 The model is a thin wedge whose nodes all move as those of its first face do. Its metal is an
 overlay of coincident, perfectly plastic elements (Besseling's model), which gives Masing loops.
+CalculiX's own kinematic hardening does not follow a multilinear curve round a loop.
 """
 
 import json

@@ -85,7 +85,7 @@ class _Reader:
             return
         for _, fields in card.lines():
             kind = label([*fields, ""][1])
-            if family in _DISTRIBUTED:
+            if family in _DISTRIBUTED:  # replaced only under the same set, element or surface
                 yield (family, label(fields[0]), kind), _number(fields, 2) != 0
                 continue
             value = _number(fields, {"TEMPERATURE": 1, "CLOAD": 2, "BOUNDARY": 3}[family])
