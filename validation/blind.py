@@ -82,7 +82,7 @@ def section(page: Page) -> list[str]:
         page.picture(lives_figure(combined, lives), "blind", "Each model against the tests"),
         prose(f"""**Use `{MODEL}` for ductile metals.** It can be unsafe out of phase at large
             strains. `swt`, `equivalent-strain` and `normal-stress` are very unsafe out of
-            phase."""),
+            phase. `von-mises` and `shear-stress` give far too short a life there."""),
         _breakdown(combined, lives[MODEL]),
         _robustness(page, single, combined),
         _aluminium(page),

@@ -70,10 +70,11 @@ def _li(page: Page) -> list[str]:
     detail("Li and others (2023)", ranking(tests, lives, {CHABOCHE: "100% in × 3"}))
     return [
         f"### `{CHABOCHE}`",
-        prose(f"""**We do not find the paper's accuracy.** It puts all its {len(tests)} tests of TC4
-            within a factor of 3. We find {before}, or {after} after a refit. With its constants,
-            {np.sum(lives[CHABOCHE] >= LONGEST_LIFE)} specimens that broke get an infinite life. The
-            paper gives no phases, so we assumed 0°, 90°, 90°, 45° and 45° for its five paths."""),
+        prose(f"""**We do not find the paper's accuracy.** The paper has all {len(tests)} tests of
+            TC4 within a factor of 3. We find {before}, or {after} after a refit. With its
+            constants, {np.sum(lives[CHABOCHE] >= LONGEST_LIFE)} specimens that broke get an
+            infinite life. The paper gives no phases, so we assumed 0°, 90°, 90°, 45° and 45° for
+            its five paths."""),
         prose(f"""On the same tests, the life ratio is
             {life_ratio(tests, lives["normal-stress"]):.2f} with `normal-stress`, and
             {life_ratio(tests, lives["fatemi-socie"]):.2f} with `fatemi-socie`."""),
