@@ -45,7 +45,8 @@ def spot_rows(found: Comparison) -> list[list[str]]:
     """Return the cells under `SPOT_HEADS`."""
     return [
         [
-            *map(_place, (pair.a, pair.b)),
+            _place(pair.a, pair.life_a, pair.nearby_node),
+            _place(pair.b, pair.life_b, pair.nearby_node),
             *map(wording.life, (pair.life_a, pair.life_b)),
             _ratio(pair.life_ratio, pair.bound),
             " → ".join(dict.fromkeys(filter(None, map(_owner, (pair.a, pair.b))))),
@@ -67,8 +68,12 @@ def _ratio(value: float, bound: str | None) -> str:
     return f"{bound or ''} {wording.number(value)}".strip()
 
 
-def _place(spot: Spot | None) -> str:
-    return f"{spot.id}: node {spot.node}" if spot else wording.NONE
+def _place(spot: Spot | None, life: float, nearby_node: int | None) -> str:
+    if spot:
+        return f"{spot.id}: node {spot.node}"
+    if nearby_node is not None:
+        return f"nearby node {nearby_node}"
+    return "no partner" if math.isnan(life) else "same place"
 
 
 def _owner(spot: Spot | None) -> str | None:

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from fe_fatigue.comparison.moved_surface import surface_moved, worst_nearby
 from fe_fatigue.comparison.runs import Run
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.output.stored_summary import Spot
@@ -25,6 +27,7 @@ class Pair:
     life_b: float
     life_ratio: float
     bound: str | None
+    nearby_node: int | None = None  # that life's node, where the shape has changed
 
 
 def life_ratio(a: float, b: float) -> tuple[float, str | None]:
@@ -61,11 +64,11 @@ def _gaps(run: Run, other: Run) -> Array:
     gaps = np.full((len(run.spots), len(other.spots)), np.inf)
     numbers = run.fields.arrays.get("hot_spot")
     for i, spot in enumerate(run.spots):
-        patch, reach = np.empty((0, 3)), REACH * run.fields.diagonal
+        patch, reach = np.empty((0, 3)), 0.0
         if spot.position is not None:
             nodes = patch if numbers is None else run.fields.points[numbers == spot.id]
             patch = np.vstack([spot.position, nodes])
-            reach = max(reach, run.fields.spacing(spot.position))
+            reach = _reach(run, spot.position)
         for j, rival in enumerate(other.spots):
             # Two toes of one weld lie close. A weld that was renamed is known by its place.
             both_known = rival.weld in run.weld_names and spot.weld in other.weld_names
@@ -79,15 +82,28 @@ def _gaps(run: Run, other: Run) -> Array:
     return gaps
 
 
+def _reach(run: Run, position: Any) -> float:
+    return max(REACH * run.fields.diagonal, run.fields.spacing(position))
+
+
 def _pair(a: Run, b: Run, in_a: Spot | None, in_b: Spot | None) -> Pair:
-    life_a, life_b = _life(a, in_a, in_b), _life(b, in_b, in_a)
-    return Pair(in_a, in_b, life_a, life_b, *life_ratio(life_a, life_b))
+    (life_a, near_a), (life_b, near_b) = _life(a, in_a, b, in_b), _life(b, in_b, a, in_a)
+    near = near_b if near_a is None else near_a
+    return Pair(in_a, in_b, life_a, life_b, *life_ratio(life_a, life_b), near)
 
 
-def _life(run: Run, own: Spot | None, other: Spot | None) -> float:
+def _life(run: Run, own: Spot | None, other: Run, spot: Spot | None) -> tuple[float, int | None]:
+    """The life of `run` at its own hot spot, or else at the `other` run's; and `nearby_node`."""
     if own is not None:
-        return own.life
-    if other is None or other.position is None:
-        return math.nan
-    read = run.fields.on_welds if other.weld else run.fields.at
-    return float(read(np.array([other.position]))[0, 0])
+        return own.life, None
+    if spot is None or spot.position is None:
+        return math.nan, None
+    fields, position = run.fields, np.array(spot.position)
+    if spot.weld:
+        return float(fields.on_welds(position[None])[0, 0]), None
+    reach = max(_reach(run, position), _reach(other, position))
+    if not surface_moved(other.fields, fields, position, reach):
+        return float(fields.at(position[None])[0, 0]), None
+    if (row := worst_nearby(other.fields, fields, position, reach, run.life)) is None:
+        return math.nan, None
+    return float(fields.values[row, 0]), int(fields.node_ids[row])

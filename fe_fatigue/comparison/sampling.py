@@ -19,6 +19,7 @@ _SHARP_EDGE = 50.0  # degrees between facets; below it, they stand for one curve
 # How far the true surface may lie from a facet, over the facet's length. An outline in a plane
 # has no normals to tell its curvature, so it gets the sag of an arc of 45 degrees.
 _LEAST_SAG, _OUTLINE_SAG = 0.02, 0.1
+FACE, EDGE = 1, 2
 
 
 class NodalFields:
@@ -73,6 +74,41 @@ class NodalFields:
         surface.Update()
         triangles = pv.PolyData(surface.GetOutput()).triangulate()
         return triangles.compute_normals(split_vertices=True, feature_angle=_SHARP_EDGE)
+
+    @cached_property
+    def outline(self) -> Any:
+        """The free edges of plane cells and shells, as lines. It needs a `skin`."""
+        return self.skin.clean().extract_feature_edges(
+            boundary_edges=True, feature_edges=False, manifold_edges=False, non_manifold_edges=False
+        )
+
+    @cached_property
+    def node_exposure(self) -> Indices:
+        """(nodes,): `exposure` of its own nodes."""
+        from scipy.spatial import KDTree
+
+        found = np.zeros(len(self.points), np.int64)
+        for kind, part in ((FACE, self.skin), (EDGE, self.outline)):
+            if part.n_points:
+                gaps = KDTree(part.points).query(self.points[self.placed])[0]
+                found[self.placed[gaps <= _ROUNDING * self.diagonal]] = kind
+        return found
+
+    def exposure(self, targets: Array) -> Indices:
+        """Return (targets,): `EDGE` on the outline, `FACE` elsewhere on the surface, or else 0."""
+        if not len(targets):
+            return np.zeros(0, np.int64)
+        found = np.where(self.on_skin(targets)[0], FACE, 0)
+        if self.outline.n_cells:
+            lines, nearest = self.outline.find_closest_cell(targets, return_closest_point=True)
+            ends = self.outline.points[self.outline.lines.reshape(-1, 3)[np.atleast_1d(lines), 1:]]
+            allowed = _OUTLINE_SAG * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+            found[np.linalg.norm(targets - nearest, axis=1) <= allowed] = EDGE
+        return found
+
+    def nodes_within(self, position: Any, reach: float) -> Indices:
+        """Return the rows of the nodes within `reach` (mm) of the position."""
+        return self.placed[self._tree.query_ball_point(position, reach)]
 
     def spacing(self, position: Any) -> float:
         """Return the mean distance (mm) from the node at `position` to its six nearest."""
@@ -166,11 +202,17 @@ class NodalFields:
         return np.asarray(logs)
 
     def at_nodes_of(self, other: NodalFields) -> Array:
-        """Return (nodes of `other`, 2): life and safety factor here, where `other` has results."""
+        """Return (nodes of `other`, 2): life and safety factor here, where `other` has results.
+
+        A node of its surface that lies buried here has no counterpart, and gets NaN.
+        """
         if self.has_nodes_of(other):  # also tells apart the nodes of parts that touch
             return self.values
         judged = np.isfinite(other.values).any(axis=1, keepdims=True)
         found = self.at(np.where(judged, other.points, np.nan))
+        if self.skin is not None and other.skin is not None:
+            outer = np.flatnonzero(other.node_exposure * np.isfinite(found).any(axis=1))
+            found[outer[self.exposure(other.points[outer]) < other.node_exposure[outer]]] = np.nan
         welded = other.placed[other.at_weld[other.placed]]
         found[welded] = self.on_welds(other.points[welded])
         return found

@@ -231,3 +231,44 @@ def test_result_file_typed_as_a_relative_path_is_no_change_of_job(base, tmp_path
     for folder in (base, fine):
         edit(folder, lambda summary: summary["inputs"][0].update(file="bar.vtu"))
     assert compare(base, fine).convergence.status == "converged"
+
+
+def skin_stress(width):
+    """A peak on the face x = width, which falls steeply with depth."""
+    return lambda points: peak(points) * np.exp(2 * (points[:, 0] - width)) - points[:, 1]
+
+
+def without_hot_spots_near(folder):
+    edit(folder, lambda summary: summary["hot_spots"][0].update(id=9, position=[0, 40, 0]))
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_buried_hot_spot_is_compared_with_the_surface_above_it(tmp_path, flat):
+    def plate(grid):
+        axes = np.unique(grid.points[:, 0]), np.unique(grid.points[:, 2])
+        return pv.RectilinearGrid(*axes).cast_to_structured_grid().cast_to_unstructured_grid()
+
+    def design(name, width):
+        def stress(points):
+            return skin_stress(width)(points[:, [0, 2, 1]] if flat else points)
+
+        return run(tmp_path / name, 10, stress, width, change=plate if flat else None)
+
+    old, new = design("a", 4.0), design("b", 4.3)
+    without_hot_spots_near(new)  # as when its partner is taken by another hot spot
+    for found in compare(old, new), compare(new, old):
+        (pair,) = [pair for pair in found.pairs if pair.nearby_node is not None]
+        assert (pair.life_a, pair.life_b) == pytest.approx([jobs.basquin_life(400)] * 2, rel=1e-3)
+        assert f"nearby node {pair.nearby_node}" in str(files.spot_rows(found))
+    grid = pv.read(files.write(found, tmp_path / "c")[1])
+    face = (grid.points[:, 0] == 4) & np.isin(grid.points[:, 1 if flat else 2], [4, 5])
+    assert np.isnan(grid["life_ratio"][face & (flat | (grid.points[:, 1] == 2))]).all()
+
+
+def test_hot_spot_far_from_the_other_surface_has_no_partner(tmp_path):
+    def stress(width):
+        return lambda x: peak(x) * np.exp(2 * (x[:, 0] - width) - (x[:, 1] - 2) ** 2)
+
+    found = compare(*(run(tmp_path / f"{w}", 10, stress(w), w) for w in (4.0, 7.0)))
+    assert len(found.pairs) == 2 and all(np.isnan(pair.life_ratio) for pair in found.pairs)
+    assert [row[:2].count("no partner") for row in files.spot_rows(found)] == [1, 1]
