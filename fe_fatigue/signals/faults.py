@@ -1,4 +1,4 @@
-"""Faults of a measured signal: spikes, dropouts and padding. The samples are never changed.
+"""Faults of a measured signal: spikes, clipping, dropouts and padding. No sample is changed.
 
 Each test compares a place with the samples round it, so a burst, a pothole or a made-up programme
 of ramps and holds is no fault.
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fe_fatigue.notes import Notes
+from fe_fatigue.signals.clipping import clipped_tops
 from fe_fatigue.tensors import Array, Indices
 
 _FEWEST = 50  # samples; a shorter history was typed, not measured
@@ -21,7 +22,7 @@ _MOST_RUNS = 20  # more rests than this belong to the load
 
 
 def note_faults(name: str, values: Array, notes: Notes) -> None:
-    """Warn of the spikes, dropouts and padding in (samples,) `values`. `name` leads each text."""
+    """Warn of the faults in (samples,) `values`. `name` leads each text."""
     if len(values) < _FEWEST or not np.isfinite(values).all():
         return
     if len(found := spikes(values)):
@@ -31,6 +32,16 @@ def note_faults(name: str, values: Array, notes: Notes) -> None:
             f"{name}: sample {worst + 1:,} is a spike to {values[worst]:.4g}{others}. If it is no "
             "real load, the life is too short. Look at it, and mend the file.",
             code="signal-spike",
+        )
+    cut = {values.max(): clipped_tops(values), values.min(): clipped_tops(-values)}
+    if any(cut.values()):
+        where = " and ".join(f"{count:,} at {level:.5g}" for level, count in cut.items() if count)
+        notes.warn(
+            f"{name}: peaks are cut off flat, {where}, as by a saturated sensor. The largest "
+            "cycles are then too small, and the life may be much too long. Unless the load itself "
+            "ends there, measure again with a wider range.",
+            code="signal-clipped",
+            decisive=True,
         )
     for first, end in (runs := flat_faults(values)):
         # A reader that knows its format's padding has spoken already.

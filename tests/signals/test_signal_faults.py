@@ -82,3 +82,48 @@ def test_job_warns_of_its_histories(tmp_path):
     values[99] = 60
     warnings = run(tmp_path, [8 * XX], load=channels(tmp_path, values)).warnings
     assert [text for text in warnings if "loads.csv, 'F0': sample 100 is a spike" in text]
+
+
+def smooth_road(seed, memory=0.9):
+    values = lfilter([1], [1, -memory], road(seed, memory))
+    return values / values.std()
+
+
+@pytest.mark.parametrize("limit", [1.2, 2.0, 2.5])
+@pytest.mark.parametrize("memory", [0.5, 0.9])
+@pytest.mark.parametrize("digits", [2, 12])
+def test_saturated_sensor(limit, memory, digits):
+    values = smooth_road(4, memory).round(digits)
+    count = np.count_nonzero((values[1:] >= limit) & (values[:-1] < limit))
+    notes = Notes()
+    note_faults("x", values.clip(None, limit), notes)
+    (note,) = notes
+    assert note.code == "signal-clipped" and note.decisive
+    assert f"flat, {count:,} at {limit:g}, as" in note.text
+    assert f" at {-limit:g}," in found(values.clip(-limit, limit))["signal-clipped"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_flat_tops_that_are_meant_are_no_clipping(seed):
+    rng, t, noise = np.random.default_rng(seed), np.arange(20_000), smooth_road(seed)
+    sine, heights = np.sin(t / rng.uniform(3, 60)), rng.uniform(1, 9, 200).clip(None, 7)
+    blocks = np.repeat(heights, 100)
+    turns = np.column_stack([heights, -heights]).ravel()
+    holds = np.repeat(turns, rng.integers(1, 9, 400))
+    corners = np.repeat(turns, 1 + (turns == 7))
+    times = np.cumsum(rng.integers(10, 40, len(corners)))
+    mission = np.interp(t[: times[-1]], times, corners)
+    stop = np.where(np.repeat(rng.random(50) < 0.2, 400), 5, noise)
+    signals = {
+        "repeated sines": [sine.round(2), sine.round(3), sine.clip(-0.9, 0.9)],
+        "blocks": [(blocks * sine).round(k) for k in (0, 1, 2)],
+        "square waves": [np.sign(sine), blocks * np.sign(sine), holds],
+        "peaks and valleys": [turns, corners, np.repeat(turns, 2)],
+        "ramps and holds": [mission, np.convolve(holds.repeat(9), np.hanning(9), "valid").round(6)],
+        "coarse steps": [(k * noise).round() for k in (0.5, 1, 3, 10)]
+        + [(3 * sine + noise / 9).round()],
+        "rest at zero": [noise.clip(0), (noise + 1.5).clip(0), 0.01 + (noise + 1.5).clip(0)],
+        "rest at a stop": [3 + noise.clip(0), 3 + noise.clip(None, 0.3), stop],
+    }
+    for name, kinds in signals.items():
+        assert ["signal-clipped" in found(values) for values in kinds] == [False] * len(kinds), name
