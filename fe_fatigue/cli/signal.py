@@ -64,7 +64,7 @@ def signal(
         metal = load_material(material)
         life = signal_life(channels, metal, model, notes, unit=unit, scale=scale, rosette=rosette)
     written = _write(channels, file, output) if output else None
-    rows = list(map(statistics, channels))
+    rows, left_out = list(map(statistics, channels)), [*recording.unread_times, *left_out]
     if as_json:
         found = asdict(life) | {"life_unit": "repeats"} if life else {}
         listed = {"format": recording.format, "channels": rows, "left_out": dict(left_out)}

@@ -46,6 +46,7 @@ class Recording:
     notes: Notes = field(default_factory=Notes)  # on how it was read
     left_out: list[tuple[str, str]] = field(default_factory=list)  # a name, and why
     unlisted: list[tuple[str, Channel | str]] = field(default_factory=list)  # such as the time
+    unread_times: list[tuple[str, str]] = field(default_factory=list)  # a name, and why
     wanted: frozenset[str] | None = None  # where only some channels are to be read
     noun: str = "channel"
 

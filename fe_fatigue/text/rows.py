@@ -18,7 +18,7 @@ UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 # A spreadsheet's errors begin as comments do, and so does a specimen's number.
 COMMENT = re.compile(r"#(?!N/A$|NV$|[A-Z/0]+[!?]$|#+$|\d+$)|//|%\s")
 FIGURES = str.maketrans("023456789", "111111111")
-_STAMP = re.compile(r"(1{1,4}[-./]11?[-./]1{1,4})?[ T]?(1+:11[1:.,]* ?([AP]M|Z|[-+]11:?11)?)?")
+_STAMP = re.compile(r"(1{1,4}[-./]11?[-./]1{1,4})?[ T]?(1+:11[1:.,]* ?([AP]M|Z|[-+]11(:?11)?)?)?")
 _BROKEN = re.compile(r"#|[-+]?(inf|infinity|nan)$|[-+−]?[.,]?\d", re.I)
 _BLANK_PARTED = re.compile(r'"[^"]*"|\d+[-./]\d+[-./]\d+ \d+:\S+|\S+')
 

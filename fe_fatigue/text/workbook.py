@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -135,6 +136,9 @@ def _as_text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if isinstance(value, timedelta):  # the format [h]:mm:ss, whose hours go past 24
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return " ".join(str(value).split())
     percent = "%" in cell.number_format and "%" in _LITERAL.sub("", cell.number_format)
