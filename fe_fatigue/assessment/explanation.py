@@ -34,6 +34,7 @@ class LifeCurve:
     median: Array
     by_survival: dict[float, Array]  # empty without a Weibull shape
     point: tuple[float, float]  # the node's life, and its value of the quantity
+    owner: str = "material"  # or "weld"
 
 
 @dataclass(frozen=True)

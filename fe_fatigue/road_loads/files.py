@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from fe_fatigue.road_loads.cycles import Matrix, rainflow_matrix
+from fe_fatigue.signals.drawing import samples_to_draw
 from fe_fatigue.signals.recording import Channel
-from fe_fatigue.tensors import Array, Indices
 from fe_fatigue.text.spreadsheet import inert, write_csv
 
 FILES = ("channels.png", "rainflow.csv", "rainflow.png")
@@ -45,19 +45,12 @@ def _title(channel: Channel) -> str:
     return f"{name} ({channel.unit})" if channel.unit else name
 
 
-def _shown(values: Array) -> Indices:
-    """Few enough samples to draw, with every peak and spike that the eye could find."""
-    width = len(values) // _STRETCHES + 1
-    rows = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
-    ends = np.array([rows.argmin(axis=1), rows.argmax(axis=1)]) + width * np.arange(len(rows))
-    return np.unique(ends)
-
-
 def channels_figure(channels: list[Channel]) -> Figure:
     """Return a figure of each channel against time, or against the number of the sample."""
     figure = Figure(figsize=(9, 0.6 + 1.6 * len(channels)), layout="constrained")
     for row, channel in enumerate(channels, 1):
-        axes, shown = figure.add_subplot(len(channels), 1, row), _shown(channel.values)
+        axes = figure.add_subplot(len(channels), 1, row)
+        shown = samples_to_draw(channel.values[:, None], _STRETCHES)
         clock = channel.clock
         axes.plot(shown + 1 if clock is None else clock[shown], channel.values[shown], lw=0.6)
         axes.set_title(_title(channel), loc="left", fontsize=10, parse_math=False)

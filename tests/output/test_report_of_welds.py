@@ -1,5 +1,6 @@
 """The report of a welded plate, run from its job: welds alone, and with the parent metal."""
 
+import base64
 import html
 import re
 
@@ -89,5 +90,7 @@ def test_each_leading_hot_spot_is_explained_whatever_its_kind(load, tmp_path):
     for chart in ["The stress against frequency"] if load == "vibration" else charts:
         assert all(f'alt="{chart}"' in one for one in (first, metal, weld))
     assert all("The point on the weld's curve" in html.unescape(one) for one in (first, weld))
+    drawn = base64.b64decode(re.search(r'id="curve" src="[^,]*,([^"]*)"', first)[1])
+    assert "weld's curve" in html.unescape(drawn.decode())
     assert re.search(r"Load 10% lower( \S+ × \S+){3} Load 10% higher", text)
     assert "Weld without its partial factor – – " in text

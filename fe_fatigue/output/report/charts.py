@@ -11,6 +11,7 @@ from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.output.datasets import unit_circle
 from fe_fatigue.output.report.colours import BLUE, INK, MUTED, RED, RULE
 from fe_fatigue.output.wording import number, power
+from fe_fatigue.signals.drawing import samples_to_draw
 from fe_fatigue.tensors import COMPONENTS, Array, to_matrix
 
 STYLE = {
@@ -33,7 +34,7 @@ STYLE = {
     "svg.hashsalt": "fe_fatigue",
 }
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-_BUCKETS, _BINS = 500, 20
+_BINS = 20
 _PLAIN = FuncFormatter(lambda value, _: number(value))
 
 
@@ -48,7 +49,7 @@ def stress_path(paths: list[Array], normal: Array | None, counted: bool) -> Figu
         time = np.linspace(0.52, 1.48, len(path)) + event if paths[1:] else np.arange(len(path)) + 1
         time = time if counted or paths[1:] else np.linspace(0, 1, len(path))
         for k in shown:
-            rows, name = _extremes(path[:, k : k + 1]), None if event else f"σ{COMPONENTS[k]}"
+            rows, name = samples_to_draw(path[:, k : k + 1]), None if event else f"σ{COMPONENTS[k]}"
             width = 0.6 if len(path) > 300 else 1.4
             axes.plot(time[rows], path[rows, k], color=_COLOURS[k], linewidth=width, label=name)
     if paths[1:]:
@@ -65,24 +66,16 @@ def stress_path(paths: list[Array], normal: Array | None, counted: bool) -> Figu
 def _on_plane(axes: Axes, paths: list[Array], normal: Array) -> None:
     tractions = [to_matrix(path) @ normal for path in paths]
     every, circle = np.vstack(tractions), unit_circle(normal)
-    along = circle[np.ptp(every[_extremes(every)] @ circle.T, axis=0).argmax()]
+    along = circle[np.ptp(every[samples_to_draw(every)] @ circle.T, axis=0).argmax()]
     for traction in tractions:
         seen = traction @ np.column_stack([normal, along])
-        axes.plot(*seen[_extremes(seen)].T, color=RED, linewidth=0.4 if len(seen) > 300 else 1.4)
+        axes.plot(
+            *seen[samples_to_draw(seen)].T, color=RED, linewidth=0.4 if len(seen) > 300 else 1.4
+        )
     axes.set(xlabel="normal stress (MPa)", ylabel="shear stress (MPa)")
     axes.set_title("On the critical plane", size=9, loc="left")
     axes.set_aspect("equal", "datalim")
     axes.grid()
-
-
-def _extremes(signals: Array) -> np.ndarray:
-    """The rows to draw: of a long history, the highest and lowest of each stretch."""
-    if (size := len(signals) // _BUCKETS) < 4:
-        return np.arange(len(signals))
-    padded = np.pad(signals, ((0, -len(signals) % size), (0, 0)), "edge")
-    stretches = padded.reshape(-1, size, signals.shape[1])
-    starts = size * np.arange(len(stretches))[:, None]
-    return np.union1d(starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1))
 
 
 def orientations(planes: PlaneMap) -> Figure:
@@ -122,7 +115,7 @@ def curve(found: LifeCurve, design_life: float, unit: str) -> Figure:
         band = found.by_survival[round(1 - share, 2)], found.by_survival[share]
         label = f"{share:.0%} to {1 - share:.0%} survive"
         axes.fill_between(found.lives, *band, color=BLUE, alpha=alpha, linewidth=0, label=label)
-    axes.plot(found.lives, found.median, color=BLUE, label="material's curve")
+    axes.plot(found.lives, found.median, color=BLUE, label=f"{found.owner}'s curve")
     axes.axvline(design_life, color=MUTED, linestyle="--", linewidth=0.9, label="design life")
     axes.plot(life, value, "o", color=RED, markeredgecolor="white", markersize=8, label="this node")
     ends = np.interp(-np.log([right, left]), -np.log(found.lives), found.median)
@@ -166,7 +159,7 @@ def loops(path: Array) -> Figure:
     """Return the chart of stress against strain."""
     figure = Figure(figsize=(4.6, 3.6))
     axes = figure.add_axes((0.17, 0.13, 0.8, 0.83), xlabel="strain (%)", ylabel="stress (MPa)")
-    axes.plot(*(path[_extremes(path)] * [100, 1]).T, color=BLUE, linewidth=0.9)
+    axes.plot(*(path[samples_to_draw(path)] * [100, 1]).T, color=BLUE, linewidth=0.9)
     axes.grid()
     return figure
 

@@ -127,7 +127,9 @@ def _life_curve(counted: WeldCycles, safety_factor: float) -> LifeCurve | None:
     if not (lives[kept] < LONGEST_LIFE).any():
         return None
     point = float(as_run.life[0]), size
-    return LifeCurve(quantity, lives[kept].clip(max=LONGEST_LIFE), size * scales[kept], {}, point)
+    return LifeCurve(
+        quantity, lives[kept].clip(max=LONGEST_LIFE), size * scales[kept], {}, point, "weld"
+    )
 
 
 def _alternatives(point: Point) -> Iterator[Alternative]:
