@@ -46,6 +46,7 @@ class Rainflow:
     means: Array
     counts: Array  # in one repeat
     damage: Array
+    quantities: dict[str, Array] = field(default_factory=dict)  # all that the model reads of each
 
 
 @dataclass(frozen=True)

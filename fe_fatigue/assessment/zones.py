@@ -35,6 +35,7 @@ class Zoning:
     surface_factors: list[Array | None]  # one for each zone
     temperature_factor: Array | None
     coarse: Mask  # too few elements span the region that gives the node its size factor
+    damaging: DamagingStress  # each event's own stress peaks
 
     @property
     def load(self) -> Load:
@@ -127,9 +128,8 @@ def add_strength_factors(
         replace(assessment, finish=_product(finish, heat))
         for assessment, finish in zip(assessments, finishes, strict=True)
     ]
-    return Zoning(
-        assessments, part.zone_number, solved, peak, von_mises, regions, finishes, heat, coarse
-    )
+    found = solved, peak, von_mises, regions, finishes, heat, coarse, damaging
+    return Zoning(assessments, part.zone_number, *found)
 
 
 def _led_by_damage(zone: Assessment, lives: LifeMap) -> Assessment:

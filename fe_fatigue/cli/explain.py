@@ -64,6 +64,8 @@ def _position(text: str) -> tuple[float, ...]:
 
 
 def _show(walk: dict[str, Any]) -> None:
+    from fe_fatigue.explaining.sheet import Sheet
+
     name = f"Node {walk['node']}" + (f" of {walk['instance']}" if walk["instance"] else "")
     name += f", {walk['side']} side" if walk["side"] else ""
     name += f", at {terminal.vector(walk['position'])} mm" if walk["position"] else ""
@@ -76,6 +78,9 @@ def _show(walk: dict[str, Any]) -> None:
     shown = ((title, content) for title, content in _steps(walk) if content)
     for number, (title, content) in enumerate(shown, 1):
         terminal.heading(f"{number}. {title}")
+        if isinstance(content, Sheet):
+            terminal.pairs(map(_line, content))
+            continue
         if isinstance(content, dict):
             terminal.pairs((_label(key), _text(value)) for key, value in _flat(content))
             continue
@@ -86,8 +91,41 @@ def _show(walk: dict[str, Any]) -> None:
             terminal.say(f"  and {len(content) - _SHOWN:,} more: see --json")
     terminal.say()
     terminal.say(
-        "--json adds the stress paths, the material, and the run's warnings and assumptions."
+        "--json adds the stress paths, every event and counted cycle, the material, and the run's "
+        "warnings and assumptions."
     )
+
+
+def _line(line: dict[str, Any]) -> tuple[str, str]:
+    """A line of a sheet: its value and meaning, and below them its formula."""
+    text = f"= {_text(line['value'])} {line['unit']}".rstrip() + f": {line['meaning']}"
+    if formula := line["formula"]:
+        text += f"\n{formula}" if "=" in formula else f"\n= {formula}"
+    return line["symbol"], text
+
+
+def _leading_event(walk: dict[str, Any]) -> dict[str, Any]:
+    """The sheets of the event that does the most damage."""
+    events = walk.get("by_hand", {}).get("events", [{}])
+    shares = [event["share"] for event in walk["events"][: len(events)]] or [1]
+    return dict(events[shares.index(max(shares))])
+
+
+def _in_effect(constants: dict[str, Any]) -> dict[str, Any]:
+    """Without those that only switch off the other mean-stress rules."""
+    from fe_fatigue.models.mean_stress import MeanStressRule
+
+    idle = MeanStressRule()._asdict()
+    return {key: value for key, value in constants.items() if key not in idle or value != idle[key]}
+
+
+def _curves(walk: dict[str, Any]) -> Any:
+    if "cycles" not in (curve := walk.get("curve") or {}):
+        return curve
+    columns = {"cycles": curve["cycles"], "P": curve["parameter"]}
+    if "torsion_curve" in walk:
+        columns["torsion (MPa)"] = walk["torsion_curve"]["parameter"]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _steps(walk: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -111,23 +149,38 @@ def _steps(walk: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     yield "Load", {key: loads[key] for key in _LOAD_TABLES if key in loads}
     yield "Stress under the load (MPa)", some("residual_stress") | extremes("stress")
     divide = f", which divide {walk['factors_divide']}" if "factors_divide" in walk else ""
-    yield f"Factors on the strength{divide}", walk.get("factors")
+    sheets = _leading_event(walk)
+    of_sheets = f", in event {sheets['event']}" if sheets.get("event") else ""
+    if of_sheets:
+        yield "Factors on the strength, by event", walk["factors"]
+    yield f"Factors on the strength{of_sheets}{divide}", sheets.get("factors")
     yield "Notch correction", walk.get("notch")
     if (local := extremes("local")) and _text(local) != _text(extremes("stress")):
         yield "Local stress (MPa) and strain, as the model reads them", local
     yield "Response (MPa, Hz)", {one["event"] or "": one for one in walk.get("profiles", [])}
     yield "Share of each mode", walk.get("mode_shares")
-    yield "Plane" + (", with its most damaging cycle" if cycles else ""), walk.get("plane")
+    plane, worst = walk.get("plane"), ", with its most damaging cycle" if cycles else ""
+    if "parameter" in sheets:
+        yield "Plane", {key: walk["plane"][key] for key in ("rule", "normal")}
+    else:
+        yield f"Plane{worst}", plane
     yield "Each event on its own plane", {one["event"]: one for one in walk.get("event_planes", [])}
-    parameter = {walk["parameter"]["name"]: walk["parameter"]["value"]}
-    model = some("model", "formula", "constants", "mean_stress_rule", "fatigue_limit")
-    yield "Parameter", model | parameter
-    yield f"Curve of '{walk['material']['name']}'", walk.get("curve")
+    worst = ", of the most damaging cycle" if cycles else ""
+    if "parameter" in sheets:
+        yield f"Parameter P of model {walk['model']}{worst}{of_sheets}", sheets["parameter"]
+    else:
+        model = some("model", "formula") | {"constants": _in_effect(walk.get("constants", {}))}
+        parameter = {walk["parameter"]["name"]: walk["parameter"]["value"]}
+        yield "Parameter P", model | some("mean_stress_rule", "fatigue_limit") | parameter
+    yield f"Curve of '{walk['material']['name']}'", _curves(walk)
+    yield f"Cycles to failure{worst}{of_sheets}", sheets.get("life")
     of_event = f" of event {cycles['event']}" if cycles.get("event") else ""
     yield f"Damage{of_event} by range of {cycles.get('quantity')}", cycles.get("by_size")
     yield "Damage by event, in one unit of life", walk["events"]
     of_event = ", in the most damaging event" if walk["events"] else ""
     yield f"Damage by channel{of_event}, over that under all, on this plane", walk.get("channels")
+    if cycles or walk["events"]:
+        yield "Miner's sum", walk.get("by_hand", {}).get("sum")
     yield "Life", some("fatigue_life", "static_usage", "life", "design_life", "safety_factor")
 
 

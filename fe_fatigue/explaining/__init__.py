@@ -13,6 +13,7 @@ from fe_fatigue.assessment.section.static import describe_section
 from fe_fatigue.assessment.solving import Progress, recalling
 from fe_fatigue.assessment.verdict import location
 from fe_fatigue.explaining import steps
+from fe_fatigue.explaining.by_hand import by_hand
 from fe_fatigue.explaining.places import Place
 from fe_fatigue.explaining.recalled import recall
 from fe_fatigue.explaining.steps import Data
@@ -131,6 +132,8 @@ def _in_metal(worked: Worked, index: int, fields: Data, remarks: list[str]) -> D
         "factors": steps.factors(zoning, row, node),
         **steps.to_life(node, float(solution.safety_factor[row])),
     }
+    settings = worked.findings.job.size_effect
+    walk["by_hand"] = by_hand(part, zoning, row, settings, float(final.life[row]), walk)
     if len(rows := np.flatnonzero(part.sides.origin == index)) > 1:
         sides = part.sides.of_rows(final.parameter)
         walk["sides"] = [

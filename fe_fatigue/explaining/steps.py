@@ -12,13 +12,14 @@ from fe_fatigue.assessment.explanation import Rainflow
 from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.assessment.part import Part
 from fe_fatigue.assessment.zones import Zoning
+from fe_fatigue.explaining.criteria import mean_stress_rule
 from fe_fatigue.loading import Load
 from fe_fatigue.materials.curves import Curve, strength_at
 from fe_fatigue.methods.critical_plane.assessment import CriticalPlaneAssessment
 from fe_fatigue.methods.vibration.assessment import VibrationAssessment
 from fe_fatigue.methods.vibration.timed.assessment import SweepAssessment
 from fe_fatigue.models.lives import Lives
-from fe_fatigue.models.mean_stress import usual_rule
+from fe_fatigue.models.shear_stress import torsion_of
 from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.tensors import Array
 
@@ -26,6 +27,9 @@ Data = dict[str, Any]
 
 _MOST_LISTED = 2000  # steps of a path, or counted cycles
 _CLASSES = 10  # of cycle size
+_NEUBER = (
+    "σ ε = σe² / E, with ε = σ/E + (σ/K')^(1/n'), in von Mises values; σe is the elastic stress"
+)
 
 
 def constants(value: Any) -> Any:
@@ -151,6 +155,7 @@ def _cycles(counted: Rainflow) -> Data:
                 "count": counted.counts[k],
                 "damage": damage[k],
             }
+            | {name: values[k] for name, values in counted.quantities.items()}
             for k in order[:_MOST_LISTED]
         ],
         "damage_of_the_rest": damage[order[_MOST_LISTED:]].sum(),
@@ -172,13 +177,16 @@ def _critical_plane(node: CriticalPlaneAssessment, lives: Lives) -> Data:
         limit = corrected[0].history().limit_load
         found["notch"] = {
             "rule": "neuber" if limit is None else "seeger-heuler",
+            "formula": _NEUBER if limit is None else None,
             "limit_load_factor": None if limit is None else limit[0],
             "cyclic_curve": constants(model.cyclic),
         }
     if (curve := model.calibration.curve) is not None and not criterion.life:
         found["curve"] = _points(curve)
+    if node.name == "shear-stress" and (torsion := torsion_of(model.material, model.options)):
+        found["torsion_curve"] = _points(torsion)
     if "mean_stress" in criterion.options:
-        found["mean_stress_rule"] = _mean_stress_rule(node)
+        found["mean_stress_rule"] = mean_stress_rule(model)
     if model.calibration.limit:
         found["fatigue_limit"] = model.calibration.limit
     if isinstance(node, SweepAssessment):  # no one path stands for all its frequencies
@@ -189,11 +197,6 @@ def _critical_plane(node: CriticalPlaneAssessment, lives: Lives) -> Data:
             _event_plane(node, event, number) for number, event in enumerate(load.events)
         ]
     return found
-
-
-def _mean_stress_rule(node: CriticalPlaneAssessment) -> str:
-    name = node.model.criterion.with_defaults(node.model.options).mean_stress
-    return usual_rule(node.material) if name == "auto" else name
 
 
 def _points(curve: Curve) -> Data:

@@ -38,8 +38,10 @@ def axial_form(material: Material, k: float) -> Curve:
     return power_curve(*times(shear, opening))
 
 
-def _best_form(material: Material) -> str:
+def chosen_form(material: Material, options: Options) -> str:
     """An axial curve that was given in place of a material's own outranks its torsion curve."""
+    if options.fatemi_socie_form != "auto":
+        return options.fatemi_socie_form
     outranked = material.overridden & {*AXIAL_CURVE} and not material.overridden & {*TORSION_CURVE}
     return "axial" if outranked or not material.has(TORSION_CURVE[2]) else "shear"
 
@@ -64,9 +66,7 @@ def _shear_form(material: Material, notes: Notes) -> Curve:
 def calibrate(material: Material, options: Options, notes: Notes) -> Calibration:
     """Return the constants, and the curve F(N) in its shear or its axial form."""
     k = material.or_default("fatemi_socie_k", 1.0, notes)
-    form: str = options.fatemi_socie_form
-    if form == "auto":
-        form = _best_form(material)
+    form = chosen_form(material, options)
     curve = _shear_form(material, notes) if form == "shear" else axial_form(material, k)
     notes.assume(
         f"Fatemi-Socie in its {form} form: life comes from the "

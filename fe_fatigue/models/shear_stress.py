@@ -121,14 +121,24 @@ def strength_ratio(material: Material, notes: Notes) -> float:
     return 1 / ratio
 
 
+def _below_limit(material: Material, options: Options) -> str:
+    return options.below_limit if material.has("torsion_fatigue_limit") else "extend"
+
+
+def torsion_of(material: Material, options: Options) -> Curve | None:
+    """Return the torsion S-N curve from which q is taken; None if the material has none."""
+    if material.has("torsion_sn_curve") or material.has("shear_fatigue_strength_coefficient"):
+        return torsion_curve(material, _below_limit(material, options), Notes())
+    return None
+
+
 def calibrate(material: Material, options: Options, notes: Notes) -> Calibration:
     """Return the axial S-N curve, with the shear strength and the mean-stress rule."""
     curve = axial_curve(material, options.below_limit, notes)
     refuse_for_shear(options.mean_stress, "Model 'shear-stress'", 'the model "normal-stress"')
     rule, lacking = mean_stress_rule(material, options.mean_stress, notes)
-    if material.has("torsion_sn_curve") or material.has("shear_fatigue_strength_coefficient"):
-        below = options.below_limit if material.has("torsion_fatigue_limit") else "extend"
-        axial, torsion = (each(material, below, Notes()) for each in (axial_curve, torsion_curve))
+    if torsion := torsion_of(material, options):
+        axial = axial_curve(material, _below_limit(material, options), Notes())
         lives = np.array([_SHORT, _KNEE])
         short, ratio = np.maximum(strength_at(axial, lives) / strength_at(torsion, lives), 1.0)
         points = np.concatenate(_ratio_points(axial, torsion))

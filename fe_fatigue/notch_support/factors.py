@@ -48,7 +48,7 @@ def support_factors(
     if not len(regions):
         return factors, in_curve
     sampler = SubsurfaceSampler(surface, Locator(mesh), load, probe)
-    peaks = _probe_nodes(surface, regions, field)[: _MOST_POINTS // sampler.cost]
+    peaks = probe_nodes(surface, regions, field)[: _MOST_POINTS // sampler.cost]
     measured, spacing = sampler.measure(peaks)
     factors[: len(peaks)] = np.nan_to_num(measured, nan=1.0)
     spacing[np.isnan(measured)] = np.nan
@@ -82,7 +82,7 @@ def support_by_life(
     sampler = SubsurfaceSampler(
         surface, Locator(mesh), load, point_probe(distance.length), revolved
     )
-    peaks = _probe_nodes(surface, regions, field)[: _MOST_POINTS // len(depths)]
+    peaks = probe_nodes(surface, regions, field)[: _MOST_POINTS // len(depths)]
     count, cycles = len(peaks), np.ones(len(peaks) + 1)
     factors = np.ones((count + 1, len(depths)))  # the last row serves all that is not probed
     row = np.where((regions.basin >= 0) & (regions.basin < count), regions.basin, count)
@@ -114,12 +114,16 @@ def support_by_life(
     return SupportByLife(distance, depths, factors, row, cycles[row], in_curve)
 
 
-def _left_in_specimens(specimens: Specimens, load: Load, peaks: Indices, depths: Array) -> Array:
-    """(peaks, depths): the share of its surface stress in a specimen stressed like each peak."""
+def shear_share(load: Load, peaks: Indices) -> Array:
+    """Return (peaks,): minus the ratio of the principal ranges; 0 in tension, 1 in pure shear."""
     spans = np.nan_to_num(stress_range(load, peaks, peaks[:, None])[:, 0])
     low, _, high = np.linalg.eigvalsh(to_matrix(spans)).T
-    shear = np.minimum(high, -low).clip(0) / np.maximum(high, -low).clip(1e-300)
-    fall = specimens.state(shear)[0][:, None] * depths
+    return np.asarray(np.minimum(high, -low).clip(0) / np.maximum(high, -low).clip(1e-300))
+
+
+def _left_in_specimens(specimens: Specimens, load: Load, peaks: Indices, depths: Array) -> Array:
+    """(peaks, depths): the share of its surface stress in a specimen stressed like each peak."""
+    fall = specimens.state(shear_share(load, peaks))[0][:, None] * depths
     return np.asarray(1 - np.minimum(fall, 2 * DEEPEST_SHARE))
 
 
@@ -164,7 +168,7 @@ def _require_depth(mesh: Mesh) -> None:
         )
 
 
-def _probe_nodes(surface: Surface, regions: Regions, field: Array) -> Indices:
+def probe_nodes(surface: Surface, regions: Regions, field: Array) -> Indices:
     """Each peak, or a node nearly as high on smoother surface: an edge has no normal of its own."""
     nodes = np.flatnonzero(regions.member >= 0)
     nodes = nodes[field[nodes] >= _TIED * regions.peak_stress[regions.member[nodes]]]

@@ -27,7 +27,10 @@ def cycle_table(
     along: Vector,
     room: Planes,
 ) -> Array:
-    """Each cycle's range, mean, count and damage, from (steps, 6) arrays."""
+    """Each cycle's range, mean, count and damage, from (steps, 6) arrays.
+
+    `room` has a row to work in, and then one for each cycle, which is left with its quantities.
+    """
     steps, filled = len(stress), 0
     turns, stack, cycles = np.empty((3, steps)), np.empty((steps + 2, 5)), np.empty((steps + 1, 6))
     unused, passes = np.empty((0, 0), np.float32), np.zeros(1, np.int64)
@@ -42,4 +45,5 @@ def cycle_table(
             table[filled, 2] = count
             table[filled, 3] = count * cycle_damage(counting, history.plane, parameter)
             filled += 1
+            room[filled] = room[0]
     return table[:filled]

@@ -57,7 +57,7 @@ def factors_of_events(
     design_life: float,
 ) -> SizeFactors | EventFactors | None:
     """Return each node's size factors, from each event's own stress; None if all are 1."""
-    load, control = damaging.load, _control(material, mesh, settings)
+    load, control = damaging.load, control_used(material, mesh, settings)
     rules, specimens = assessment.factor_rules, assessment.specimens
     weibull = material.has("weibull_shape")
     by_stress = bool(mesh.blocks) and control != "none" and (weibull or control not in _UNITS)
@@ -80,7 +80,8 @@ def factors_of_events(
     return EventFactors(tuple(each or plain for each in found), damaging.leading())
 
 
-def _control(material: Material, mesh: Mesh, settings: SizeEffect) -> str:
+def control_used(material: Material, mesh: Mesh, settings: SizeEffect) -> str:
+    """Return the job's control, or what "auto" stands for with this material."""
     if settings.control != "auto":
         return settings.control
     return recommended_control(material, mesh)[0].replace("volume", "surface")
@@ -101,7 +102,7 @@ def strength_factors(
     specimens: Specimens | None = None,
 ) -> SizeFactors | None:
     """Return each node's size factors, from its peak of the stress `field`; None if all are 1."""
-    settings = settings.model_copy(update={"control": _control(material, mesh, settings)})
+    settings = settings.model_copy(update={"control": control_used(material, mesh, settings)})
     size, stress = np.ones(len(field)), np.nan_to_num(field)
     support, in_curve, reference = np.ones(len(field)), np.ones(len(field)), None
     nodes = regions.basin >= 0  # those that belong to a stress peak

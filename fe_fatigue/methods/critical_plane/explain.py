@@ -135,13 +135,16 @@ def _rainflow(node: Node, normal: Array) -> Rainflow:
     paths, strength = model.against_strength(list(map(model.path, load.events)), strength)
     stress = np.vstack([path.stress[0] for path in paths])
     strain = np.vstack([(p.stress if p.strain is None else p.strain)[0] for p in paths])
-    counting, room = model.counter.counting(paths, load.repeats), Lives.blank(1).planes
+    counting = model.counter.counting(paths, load.repeats)
+    room = Lives.blank(1 + len(stress) + len(paths)).planes
     along = along if model.leading & OF_SHEAR else normal
     table = cycle_table(stress, strain, strength[0], counting, tuple(normal), tuple(along), room)
     kind = "shear" if model.leading & OF_SHEAR else "normal"
     quantity = f"{kind} strain (%)" if model.leading & OF_STRAIN else f"{kind} stress (MPa)"
     factor = (100 if model.leading & OF_STRAIN else 1) * (2 if model.leading == SHEAR_STRAIN else 1)
-    return Rainflow(quantity, factor * table[:, 0], factor * table[:, 1], table[:, 2], table[:, 3])
+    read = {name: room[name][1 : 1 + len(table)].copy() for name in model.criterion.uses}
+    ranges, means, counts, damage = table.T
+    return Rainflow(quantity, factor * ranges, factor * means, counts, damage, read)
 
 
 def _curve_if_known(node: Node, lives: Lives, safety_factor: float) -> LifeCurve | None:
