@@ -28,7 +28,8 @@ Data = dict[str, Any]
 _MOST_LISTED = 2000  # steps of a path, or counted cycles
 _CLASSES = 10  # of cycle size
 _NEUBER = (
-    "σ ε = σe² / E, with ε = σ/E + (σ/K')^(1/n'), in von Mises values; σe is the elastic stress"
+    "σ ε(σ) = {}, where L is the elastic von Mises stress and ε(σ) = σ/E + "
+    "(σ/coefficient)^(1/exponent). The first loading sets the mean; ranges follow Masing's rule."
 )
 
 
@@ -177,7 +178,7 @@ def _critical_plane(node: CriticalPlaneAssessment, lives: Lives) -> Data:
         limit = corrected[0].history().limit_load
         found["notch"] = {
             "rule": "neuber" if limit is None else "seeger-heuler",
-            "formula": _NEUBER if limit is None else None,
+            "formula": _NEUBER.format("L²/E" if limit is None else "L Kp ε(L/Kp)"),
             "limit_load_factor": None if limit is None else limit[0],
             "cyclic_curve": constants(model.cyclic),
         }

@@ -21,7 +21,7 @@ def elapsed_seconds(cells: Sequence[str]) -> Array:
     parts = []
     for cell in cells:
         if not (match := _STAMP.fullmatch(cell)):
-            raise ValueError(f"'{cell[:40]}' is no date and time. {_REMEDY}")
+            raise ValueError(f"'{cell[:40]}' is in no known form of time. {_REMEDY}")
         if not (match[1] or match[4]):
             raise ValueError(
                 f"'{cell}' may be hours and minutes, or minutes and seconds. {_REMEDY}"

@@ -75,7 +75,7 @@ def test_workbook(tmp_path, cell):
         ("%d/%m/%Y %H:%M:%S.%f", "the day or the month may come first"),
         ("%M:%S", "hours and minutes, or minutes and seconds"),
         ("%Y-%m-%d %H:%M:%S", "many rows share one time"),
-        ("%Y-%m-%d", "is no date and time"),
+        ("%Y-%m-%d", "no known form"),
     ],
 )
 def test_doubtful_time_is_listed_and_does_not_stop_the_life(tmp_path, capsys, form, reason):
