@@ -10,6 +10,7 @@ from fe_fatigue.tensors import Array
 
 # In thicknesses of the plate:
 _AT_THE_TOE = 0.1
+_ROUNDED = 0.2  # the facets of a rounded toe make edges this far behind it
 _WIDEST_WELD = 4.0  # from the joint of the mid-surfaces: half the other plate, and a fillet's leg
 
 _THICKER = 1.1  # shells that are this much thicker than the plate stand for the weld
@@ -75,8 +76,30 @@ def check_shell_weld(
         )
 
 
+def check_solid_toe(
+    lead: str, faces: Faces, points: Array, away: Array, thickness: Array, notes: Notes
+) -> None:
+    """Warn of a toe on the plain face of a solid, with a concave edge close behind it."""
+    if not (len(points) and faces.outline.creased.any()):
+        return
+    edges = _nearest_joints(faces, points)
+    gap = np.linalg.norm(points - edges, axis=1)
+    at_edge = gap <= _ROUNDED * thickness
+    ahead = ((points - edges) * away).sum(axis=1) > _STRAIGHT_BEHIND * gap
+    astray = ahead & ~at_edge & (gap < _WIDEST_WELD * thickness)
+    if astray.sum() > at_edge.sum():
+        row = astray.argmax()
+        notes.warn(
+            f"{lead}: the toe at {place(points[row])} lies on the plain face, {gap[row]:.3g} mm "
+            f"ahead of a concave edge at {place(edges[row])}. If that edge is the real toe, the "
+            "stress is read too far from it, and the life may be much too long. Put the toe there.",
+            code="weld-toe-off-edge",
+            decisive=True,
+        )
+
+
 def _nearest_joints(faces: Faces, points: Array) -> Array:
-    """(rows, 3): the nearest point of a line along which shells meet."""
+    """(rows, 3): the nearest point of a line along which shells meet, or of a concave edge."""
     from scipy.spatial import KDTree
 
     outline = faces.outline

@@ -10,7 +10,7 @@ from fe_fatigue.assessment.section.chords import WholePart
 from fe_fatigue.errors import InputError
 from fe_fatigue.mesh.symmetry import fold
 from fe_fatigue.methods.welds.faces import Faces, Spots, across, walk
-from fe_fatigue.methods.welds.mesh_checks import check_shell_weld
+from fe_fatigue.methods.welds.mesh_checks import check_shell_weld, check_solid_toe
 from fe_fatigue.methods.welds.settings import Weld
 from fe_fatigue.methods.welds.toe_line import Line, place, toe_lines
 from fe_fatigue.notes import Notes
@@ -65,8 +65,8 @@ def find_toe(weld: Weld, part: Part, notes: Notes) -> Toe:
     points, distance, axes, thickness = (np.concatenate(each) for each in zip(*runs, strict=True))
     spots = finder.faces.nearest(points + 1e-3 * thickness[:, None] * axes[:, 0], axes[:, 2])
     nodes = spots.top[np.arange(len(points)), spots.weights.argmax(axis=1)]
-    on = spots.shell
-    check_shell_weld(finder.lead, finder.faces, points[on], axes[on, 0], thickness[on], notes)
+    for check, on in (check_shell_weld, spots.shell), (check_solid_toe, ~spots.shell):
+        check(finder.lead, finder.faces, points[on], axes[on, 0], thickness[on], notes)
     singular = _singular(part, points, thickness, nodes)
     return Toe(points, distance, axes, thickness, nodes, spots.shell, singular, finder.faces)
 

@@ -330,3 +330,11 @@ def test_the_cruciform_joint_gives_its_reference_stresses(load, expected, tmp_pa
     if load == "tension":  # half the thickness must not pass for the whole
         with pytest.raises(InputError, match="symmetry_planes"):
             seam_of(results, toe=[[20, 10, 0]])
+
+
+@pytest.mark.parametrize("kind", ["hexahedron20", "tetra10"])
+@pytest.mark.parametrize(("x", "warns"), [(0, False), (1, False), (6, True), (45, False)])
+def test_a_toe_on_the_plain_face_ahead_of_the_real_one_is_reported(kind, x, warns):
+    mesh = fillet(kind, length=60)
+    codes = seam_of(loaded(mesh, rising(mesh)), toe=[[x, 0, 10], [x, 12, 10]], direction="x")[2]
+    assert ("weld-toe-off-edge" in codes) == warns
