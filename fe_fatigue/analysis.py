@@ -7,6 +7,7 @@ from fe_fatigue.assessment.checks import check_verdict
 from fe_fatigue.assessment.checks.deck_materials import check_materials
 from fe_fatigue.assessment.checks.guesses import check_guesses
 from fe_fatigue.assessment.checks.left_out import check_left_out
+from fe_fatigue.assessment.checks.opening import check_joints
 from fe_fatigue.assessment.findings import Findings, gather_findings
 from fe_fatigue.assessment.part import Part, build_part
 from fe_fatigue.assessment.part.metals import load_zones
@@ -97,6 +98,7 @@ def _assess_metal(
 
     verdict = reach_verdict(part, zoning, solution, static, judged, job.size_effect, notes)
     check_verdict(part, zoning, solution, verdict, job.size_effect.control, notes)
+    check_joints(job, part, zoning.load, verdict.failure.safety_factor, notes)
     check_materials(job, part, solution.safety_factor, verdict.failure.safety_factor, notes)
     check_guesses(job, part, zoning, solution, judged, notes)
     check_left_out(job, part, assessments[0], verdict.row, notes)

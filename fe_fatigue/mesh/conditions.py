@@ -43,6 +43,7 @@ class Conditions:
     general_contact: bool = False  # any face may touch any other
     cyclic: list[Cyclic] = field(default_factory=list)
     held: list[Held] = field(default_factory=list)
+    pre_tension: bool = False  # a bolt is tightened
 
     def of_origins(self, origin: Indices) -> "Conditions":
         """Return them for a mesh whose nodes come from these rows of ours; -1 is none."""
@@ -56,6 +57,7 @@ class Conditions:
             self.general_contact,
             [c if c.cuts is None else replace(c, cuts=rows(c.cuts)) for c in self.cyclic],
             [replace(held, nodes=rows(held.nodes)) for held in self.held],
+            self.pre_tension,
         )
 
     def scaled(self, scale: float) -> "Conditions":

@@ -5,13 +5,15 @@ import numpy as np
 from fe_fatigue.mesh.cells import CellBlock
 from fe_fatigue.mesh.shapes import ELEMENTS
 from fe_fatigue.mesh.surface import Surface, is_wall, unit
-from fe_fatigue.tensors import Array
+from fe_fatigue.tensors import Array, Mask
 
 _MOST_FACES = 50_000  # that are looked at, evenly spread
 _NEIGHBOURS = 3
 _OPPOSED = -0.95
 # The gap between two faces, over their size. A wall's two sides are a negative gap, however thin.
 _LEAST_GAP, _MOST_GAP = -1e-3, 1e-2
+# The sides of a contact may be curved, and meshed unlike.
+_TRIED, _ROUGHLY_OPPOSED, _CLOSE = 12, -0.8, 0.1
 
 
 def touching_node(surface: Surface) -> int | None:
@@ -46,3 +48,15 @@ def middles(block: CellBlock, points: Array) -> tuple[Array, Array, Array]:
     across = tangents[:, 1] if element.dimension == 2 else np.eye(3)[2]
     sizes = np.linalg.norm(nodes - centres[:, None], axis=2).max(axis=1)
     return centres, unit(np.cross(tangents[:, 0], across)), sizes
+
+
+def against(own: tuple[Array, ...], other: tuple[Array, ...]) -> Mask:
+    """Return which of `own` have one of `other` close by that looks back. Both are `middles`."""
+    from scipy.spatial import KDTree
+
+    (centres, normals, sizes), count = own, min(_TRIED, len(other[0]))
+    apart, near = KDTree(other[0]).query(centres, list(range(1, count + 1)))
+    gap = ((other[0][near] - centres[:, None]) * normals[:, None]).sum(axis=2)
+    size = np.maximum(sizes[:, None], other[2][near])
+    opposed = (other[1][near] * normals[:, None]).sum(axis=2) < _ROUGHLY_OPPOSED
+    return np.asarray((opposed & (np.abs(gap) < _CLOSE * size) & (apart < size)).any(axis=1))

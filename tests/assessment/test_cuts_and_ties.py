@@ -39,6 +39,7 @@ def test_a_pre_tension_cut_is_closed(tmp_path):
     # The sides, less the excluded ends. The cut would add 200 mm², or halve the region.
     assert found.regions[0].control_surface == pytest.approx(4 * 10 * 30, abs=5)
     assert "parts-touch" not in codes(found)
+    assert "threads-not-assessed" in codes(found, "assumption")
 
 
 @needs_ccx

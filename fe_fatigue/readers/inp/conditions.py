@@ -42,7 +42,8 @@ def read_conditions(
                 contacts += _pairs(owner, card, names)
     cyclic = list(_cyclic(cards, np.concatenate(cuts) if cuts else None, notes))
     general = any(card.keyword == "CONTACT" for card in cards)
-    return Conditions(ties, contacts, general, cyclic, _held(owned, names))
+    tightened = any(card.keyword == "PRE-TENSIONSECTION" for card in cards)
+    return Conditions(ties, contacts, general, cyclic, _held(owned, names), tightened)
 
 
 def _pairs(owner: str, card: Card, names: Names) -> Iterator[Pair]:
