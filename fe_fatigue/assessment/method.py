@@ -165,13 +165,17 @@ class Assessment(ABC):
         """Return each event's largest factor on each frame, unless the job's loads give them."""
         return []
 
-    def warn_of_yield(self, stress: str, notes: Notes) -> None:
-        """Warn that the elastic stress, given as text, passes the yield strength uncorrected."""
+    def yield_remedy(self, materials: list[Material]) -> str:
+        """Return a sentence on how to allow for yielding in a part of these materials."""
+        return "Solve with plasticity."
+
+    def warn_of_yield(self, stress: str, node: int, remedy: str, notes: Notes) -> None:
+        """Warn of uncorrected yielding. `stress` says how high it is, and where."""
         notes.warn(
             f"The elastic von Mises stress reaches {stress}, above the yield_strength, and is not "
-            "corrected for it, so the life may be wrong either way. Use a strain model with "
-            'analysis.notch = "neuber", or solve with plasticity.',
+            f"corrected for it, so the life may be wrong either way. {remedy}",
             code="yield-not-corrected",
+            node=node,
         )
 
     def check(self, life: float, notes: Notes) -> None:  # noqa: B027

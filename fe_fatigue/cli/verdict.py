@@ -96,6 +96,8 @@ def _show_failure(outcome: Outcome) -> None:
     for region in outcome.regions:
         if region.id == failure.region and not failure.weld and _is_sized(region.size_factor):
             rows.append(("Size:", f"factor {region.size_factor:.3f} on this region's strength"))
+    if any(note.code == "surface-polished" for note in outcome.notes):
+        rows.append(("Finish:", "taken as polished where no surface.roughness is given"))
     load = _load(outcome)
     conditions = ({"Load": load} if load else {}) | dict(outcome.critical.conditions)
     rows += [(f"{label}:", text) for label, text in conditions.items()]

@@ -24,6 +24,10 @@ MaterialLike = str | PathLike[str] | Mapping[str, Any] | Material
 
 _TABLES = ("sn_curve", "torsion_sn_curve")
 _RANGE = ("shortest_tested_life", "longest_tested_life")
+_BOLT_CLASS = re.compile(
+    r"(bolt|property|class|grade|m\d+?)*"
+    r"((?P<steel>[3-9]|10|12)[.,][689]|a[1-5](?P<stainless>50|70|80|100))"
+)
 _SYMBOLS = {
     "e": "youngs_modulus",
     "g": "shear_modulus",
@@ -118,6 +122,8 @@ def _changes_a_grade(name: str, table: dict[str, Any]) -> bool:
 def _grade(name: object, origin: str) -> Grade:
     if grade := find_grade(key := name_key(str(name))):
         return grade
+    if bolt := _BOLT_CLASS.fullmatch(key):
+        raise InputError(f"{origin}: '{name}' is a bolt's property class. {_for_a_bolt(bolt)}")
     if choices := conditions_of(key):
         raise InputError(
             f"{origin}: '{name}' names no known temper or condition, on which the strength "
@@ -131,6 +137,18 @@ def _grade(name: object, origin: str) -> Grade:
     raise InputError(
         f"{origin}: '{name}' is neither in the library nor a TOML file. "
         f"{f'Did you mean {nearest}? ' if near else ''}'fe-fatigue materials' lists all names."
+    )
+
+
+def _for_a_bolt(bolt: re.Match[str]) -> str:
+    """A class gives the nominal tensile strength: ISO 898-1, and ISO 3506-1 for stainless steel."""
+    metal = "steel" if bolt["steel"] else "stainless-steel"
+    strength = 100 * int(bolt["steel"]) if bolt["steel"] else 10 * int(bolt["stainless"])
+    return (
+        f'That gives no fatigue curve. For the shank and the head, give estimate = "fkm", metal = '
+        f'"{metal}" and ultimate_strength = {strength}, with a name of your own. A thread that is '
+        "not modelled gets no life: check it by a bolt standard, such as VDI 2230. See "
+        "docs/bolted-joints.md."
     )
 
 

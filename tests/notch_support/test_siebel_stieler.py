@@ -146,3 +146,10 @@ def test_unsupported_core_is_told_only_if_it_is_really_worse():
     assert "shorter-life-inside" not in codes(run_made(mesh, [130 * stress], **tables))
     stress[(mesh.points[:, 2] == 0.2) & np.isclose(mesh.points[:, 1], 1.02**2)] *= 1.5
     assert "shorter-life-inside" in codes(run_made(mesh, [130 * stress], **tables))
+
+
+def test_a_coarse_mesh_draws_one_warning():
+    warned = {n.code for n in at_hole(first=0.6, **GRADIENT).notes if n.severity == "warning"}
+    assert warned & {"few-elements", "mesh-too-coarse-for-gradient"} == {
+        "mesh-too-coarse-for-gradient"
+    }

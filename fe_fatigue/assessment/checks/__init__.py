@@ -41,7 +41,7 @@ def check_verdict(
     _check_core_not_evaluated(part, zoning, notes)
     check_contact(part, verdict.row, notes)
     check_held_faces(part, zoning, solution.safety_factor, verdict, control, notes)
-    _check_coarse_regions(verdict, bool(zoning.coarse[verdict.row]), control, notes)
+    _check_coarse_regions(part, verdict, bool(zoning.coarse[verdict.row]), control, notes)
     check_singularity(part, zoning.load, verdict.row, notes)
     if np.isfinite(life) and not notes.warns_of("singularity"):
         check_support(part, zoning.load, critical, verdict.row, control, notes)
@@ -95,18 +95,24 @@ def _check_core_not_evaluated(part: Part, zoning: Zoning, notes: Notes) -> None:
             )
 
 
-def _check_coarse_regions(verdict: Verdict, at_failure: bool, control: str, notes: Notes) -> None:
+def _check_coarse_regions(
+    part: Part, verdict: Verdict, at_failure: bool, control: str, notes: Notes
+) -> None:
     """Warn of a coarse mesh at the failure, or in regions with under ten times its life."""
     failure, regions = verdict.failure, verdict.regions
     near = [i for i in verdict.coarse if not regions[i - 1].life >= 10 * failure.life]
     if failure.life >= LONGEST_LIFE:  # capped lives rank nothing
         far = _TENFOLD_LIFE * failure.safety_factor
         near = [i for i in near if not regions[i - 1].safety_factor > far]
-    if near or at_failure:
+    # The gradient's own test names a node, and says more: its region is not named again.
+    told = [n.node for n in notes if n.code == "mesh-too-coarse-for-gradient" and n.node]
+    named_before = set(verdict.region_ids[np.isin(part.mesh.node_ids, told)]) - {0}
+    near = [i for i in near if i not in named_before]
+    if near or (at_failure and verdict.region_ids[verdict.row] not in named_before):
         place = named("region", near, 5) if near else f"the region at node {failure.node}"
         # The gradient's support uses no control size, and tests the mesh at the peak itself.
         notes.warn_if(
-            control != "gradient" or notes.warns_of("mesh-too-coarse-for-gradient"),
+            control != "gradient",
             f"Too few elements span {place}: the peak stress and the control size depend "
             "on the mesh, and the life may be too long. Refine it there.",
             code="few-elements",

@@ -28,7 +28,11 @@ def check_yielding(part: Part, zoning: Zoning, notes: Notes) -> None:
         return
     highest = f"{von_mises[beyond & counted].max():.4g} MPa"
     if not all(event.notch for event in elastic):
-        zoning.assessments[0].warn_of_yield(highest, notes)
+        row = int(np.where(beyond & counted, von_mises, 0).argmax())
+        node = zoning.assessment_at(row)
+        stress = f"{highest} at node {part.mesh.node_name(row)}, in '{node.material.name}'"
+        remedy = zoning.assessments[0].yield_remedy([zone.material for zone in part.zones])
+        node.warn_of_yield(stress, int(part.mesh.node_ids[row]), remedy, notes)
     elif share := _general_yield(part, zoning, beyond & counted, elastic):
         notes.warn(
             f"Yielding is not local: the elastic stress, up to {highest}, passes the "

@@ -45,6 +45,14 @@ def with_notch_factors(job: Tables) -> Tables:
 
 def _finish_factor(zone: Zone, rules: FactorRules | None, notes: Notes) -> float:
     finish, material = zone.finish, zone.material
+    if finish.roughness is None and finish.treatment_factor is None:
+        notes.assume(
+            "Where no finish is given, the surface is taken as polished, like the usual test "
+            "specimen. A machined, rolled or cast one may have a much shorter life: give its Rz in "
+            "µm as surface.roughness. If the curve is from specimens as rough as the part, set "
+            "surface.treatment_factor = 1.",
+            code="surface-polished",
+        )
     if rules is None or finish.roughness is None:
         return finish.strength_factor(material, notes)
     for key in filter(finish.as_dict().get, ("metal", "notch_factor")):

@@ -11,10 +11,12 @@ from fe_fatigue.life_map import LifeMap
 from fe_fatigue.loading import Load
 from fe_fatigue.loading.channels import Channels
 from fe_fatigue.loading.events import share_field
+from fe_fatigue.materials import Material
 from fe_fatigue.materials.curves import strength_at
 from fe_fatigue.materials.factor_rules import FactorRules
 from fe_fatigue.methods.critical_plane.checks import check_critical_node
 from fe_fatigue.methods.critical_plane.explain import explain_node
+from fe_fatigue.methods.critical_plane.yield_advice import yield_remedy
 from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.models.lives import Lives
 from fe_fatigue.notes import Notes
@@ -129,6 +131,9 @@ class CriticalPlaneAssessment(Assessment):
     def _stress_path(self, event: Load) -> Array:
         path = self.model.path(event if event.counted else event.history().as_sinusoid())
         return np.asarray(path.stress[0])
+
+    def yield_remedy(self, materials: list[Material]) -> str:
+        return yield_remedy(materials, self.load)
 
     def check(self, life: float, notes: Notes) -> None:
         check_critical_node(self, life, notes)

@@ -1,12 +1,15 @@
 """Nodes of one material under random vibration."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
 
-from fe_fatigue.assessment.explanation import Explanation
+from fe_fatigue.assessment.explanation import Alternative, Explanation
 from fe_fatigue.assessment.method import Assessment
+from fe_fatigue.errors import InputError
 from fe_fatigue.life_map import LifeMap
 from fe_fatigue.loading.events import share_field
 from fe_fatigue.materials.curves import LONGEST_LIFE
@@ -16,7 +19,7 @@ from fe_fatigue.methods.vibration.load import PEAK_FACTOR, RandomResponse
 from fe_fatigue.methods.vibration.modes import Basis
 from fe_fatigue.methods.vibration.settings import Vibration, damping_condition
 from fe_fatigue.methods.vibration.spectra import InputSpectra
-from fe_fatigue.methods.vibration.strength import Strength
+from fe_fatigue.methods.vibration.strength import Strength, strength_of
 from fe_fatigue.notes import Notes
 from fe_fatigue.readers.results import Results
 from fe_fatigue.tensors import Array, Mask
@@ -112,7 +115,7 @@ class VibrationAssessment(Assessment):
             found.append({numbers[read]: float(peak) for read, peak in pairs if read in numbers})
         return found
 
-    def warn_of_yield(self, stress: str, notes: Notes) -> None:
+    def warn_of_yield(self, stress: str, node: int, remedy: str, notes: Notes) -> None:
         preload = ", with the preload," if self.load.has_fixed_part else ""
         notes.warn(
             f"Three times the rms von Mises stress{preload} reaches {stress}, above the "
@@ -120,6 +123,7 @@ class VibrationAssessment(Assessment):
             "way. Check the damping and the units, or count a signal of this spectrum with a "
             "strain model.",
             code="random-stress-yields",
+            node=node,
         )
 
     def check(self, life: float, notes: Notes) -> None:
@@ -129,4 +133,21 @@ class VibrationAssessment(Assessment):
         return mode_shares(self)
 
     def explain(self, safety_factor: float) -> Explanation:
-        return explain_node(self)
+        found = explain_node(self)
+        found.alternatives = list(self._by_other_stresses())
+        return found
+
+    def by_stress(self, stress: str) -> "VibrationAssessment":
+        """Return the same nodes, judged by another equivalent stress on its own curve."""
+        settings, own = self.settings.model_copy(update={"stress": stress}), self.strength
+        strength = strength_of(
+            own.material, settings, own.options, own.rule_name != "none", Notes()
+        )
+        load = self.load.map_events(lambda one: cast(RandomResponse, one).with_stress(stress))
+        return replace(self, load=load, settings=settings, strength=strength)
+
+    def _by_other_stresses(self) -> Iterator[Alternative]:
+        for stress in _STRESS_NAMES:
+            if stress != self.settings.stress:
+                with suppress(InputError):  # it does not suit the material or the mean-stress rule
+                    yield f'vibration.stress = "{stress}"', self.by_stress(stress)

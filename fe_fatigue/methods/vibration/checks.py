@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -65,13 +64,7 @@ def _check_bandwidth(node: VibrationAssessment, notes: Notes) -> None:
 
 
 def _check_against_von_mises(node: VibrationAssessment, life: float, notes: Notes) -> None:
-    def by_von_mises(response: Any) -> Any:
-        return response.with_stress("von-mises")
-
-    own = node.strength
-    strength = replace(own, curve=own.axial, shear_ratio=1.0)
-    other = replace(node, load=node.load.map_events(by_von_mises), strength=strength)
-    if (shorter := other.lives().life[0]) * _MUCH_SHORTER < life:
+    if (shorter := node.by_stress("von-mises").lives().life[0]) * _MUCH_SHORTER < life:
         notes.warn(
             f"At the failure, the von Mises stress gives a life of {shorter:.3g} seconds, not "
             f'{life:.3g}: vibration.stress = "{node.settings.stress}" sees only a part of the '

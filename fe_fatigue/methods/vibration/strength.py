@@ -38,11 +38,11 @@ class Strength:
     material: Material
     estimator: str
     curve: Curve  # of the equivalent stress's amplitude
-    axial: Curve
     below_limit: str
     rule: MeanStressRule
     rule_name: str
     shear_ratio: float  # the axial strength over that of `curve`
+    options: Options  # the job's [analysis]
 
     def damage_rates(
         self, response: RandomResponse, residual: Array | None, factor: Array
@@ -86,6 +86,7 @@ def strength_of(
     material: Material, settings: Vibration, options: Options, has_mean: bool, notes: Notes
 ) -> Strength:
     """Return the material's curve and rule. `options` is the job's [analysis]."""
+    material.caveats(notes)
     below = options.below_limit
     if "below_limit" not in options.model_fields_set and material.is_synthetic:
         below = "haibach"  # FKM's own rule under a varying load
@@ -107,7 +108,7 @@ def strength_of(
         rule, lacking = mean_stress_rule(material, name, notes)
         if lacking:
             raise lacking
-    return Strength(material, settings.method, curve, axial, below, rule, name, ratio)
+    return Strength(material, settings.method, curve, below, rule, name, ratio, options)
 
 
 @kernel

@@ -11,6 +11,7 @@ from meshes import box
 from support import shared
 
 import fe_fatigue as ff
+from fe_fatigue.assessment.what_if import what_ifs
 from fe_fatigue.cli.verdict import show_verdict
 from fe_fatigue.loading import stacks
 from fe_fatigue.notch_support.ranges import stress_range
@@ -243,3 +244,15 @@ def test_an_ignored_preload_and_a_stand_in_estimator_are_reported(tmp_path):
 def test_elements_left_out_are_compared_at_three_times_the_rms(tmp_path):
     found = ff.run(job(tmp_path, [XX, XY], vibration={"input": [flat(40, 2)]}))
     assert found.critical.frame_factors(found.results) == [{2: pytest.approx(120)}]
+
+
+def test_the_other_stresses_are_what_ifs_and_the_curve_is_named(tmp_path):
+    # Plane strain, as at a wide clamp: von Mises is √(1 − ν + ν²) of the normal stress.
+    material = METAL | {"basis": "design", "torsion_sn_curve": [[n, s / 1.6] for n, s in CURVE]}
+    found = ff.run(job(tmp_path, [np.array([1, 0.3, 0, 0, 0, 0])], material=material))
+    place = found.places[0]
+    lives = {one.change: one.life for one in what_ifs(place, place.assessment.explain(1.0))}
+    assert found.failure.life == pytest.approx(narrow_band_life(50 * 0.79**0.5), rel=1e-4)
+    assert lives['vibration.stress = "normal"'] == pytest.approx(narrow_band_life(50), rel=1e-4)
+    assert lives['vibration.stress = "shear"'] == pytest.approx(narrow_band_life(40), rel=1e-4)
+    assert {"material-source", "surface-polished"} <= codes(found)
