@@ -44,7 +44,7 @@ CYCLES = """\
 [analysis]
 {models}
 {model}
-# plane = "max-range"        # or "max-damage"; each model has its own default
+# plane = "max-range"        # or "max-damage" or "max-shear"; each model has a default
 # notch = "none"             # or "neuber", "seeger-heuler"
 # surface_only = true        # quicker: no lives below the surface
 design_life = 1e6

@@ -18,7 +18,9 @@ from fe_fatigue.notes import Notes
 from fe_fatigue.planes.quantities import Plane
 from fe_fatigue.tensors import Array
 
-PlaneRule = Literal["max-range", "max-damage", "weighted"]
+PlaneRule = Literal["max-range", "max-damage", "max-shear", "weighted"]
+# These search for the most damage of a history, and put all events on one plane.
+BY_DAMAGE = "max-damage", "max-shear"
 Fields = dict[str, Array]
 
 
@@ -78,7 +80,8 @@ class Criterion:
     # In place of Miner's sum: (the blocks' lives, their cycles, the constants, the design life)
     # to the passes through the blocks until failure, and more output arrays.
     accumulate: Callable[[list[Lives], Array, Any, float], tuple[Array, Fields]] | None = None
-    # For a history. "max-range" where the formula means nothing on any other plane.
+    # For a history. "max-range" where the formula means nothing on any other plane. "max-shear"
+    # where it means nothing far from that one; this rule then stands in for "max-damage" too.
     history_plane: PlaneRule = "max-damage"
     # Returns the material with the constants that the criterion estimates by its own rules.
     completed: Callable[[Material, Notes], Material] | None = None
@@ -122,6 +125,13 @@ class Criterion:
         followed = all(name.startswith("normal_") or name == counted_too for name in others)
         whole_cycle = self.own_planes or self.accumulate or self.default_plane is None
         return followed and leading.startswith(("normal_", "shear_")) and not whole_cycle
+
+    @property
+    def takes_max_shear(self) -> bool:
+        """Whether it counts shear, and its constants weigh the normal stress on that plane."""
+        weighs = any(name.startswith("normal_stress") for name in self.uses)
+        of_shear = self.uses[0].startswith("shear_") and self.default_plane == "max-range"
+        return self.countable and of_shear and weighs
 
 
 def cycle_value(plane: Plane, c: Any) -> float:

@@ -161,6 +161,7 @@ CRITERION = Criterion(
         "normal_stress_amplitude",
         "normal_stress_mean",
     ),
+    history_plane="max-shear",
     options=("mean_stress", "below_limit"),
     default_mean_stress="auto",
     stress_life=True,

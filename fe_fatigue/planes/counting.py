@@ -16,9 +16,10 @@ from fe_fatigue.algebra import (
     traction,
     traction_weights,
 )
-from fe_fatigue.compiled import inlined, inner
+from fe_fatigue.compiled import inlined, inner, kernel
 from fe_fatigue.lanes import SINGLES, bits, load, lowest_bit, store
 from fe_fatigue.materials.curves import Curve, DamageTable, damage_near, life_on
+from fe_fatigue.planes.max_shear import ROOM, remove_gain
 from fe_fatigue.planes.quantities import (
     NORMAL_STRAIN,
     NORMAL_STRESS,
@@ -29,10 +30,12 @@ from fe_fatigue.planes.quantities import (
 )
 from fe_fatigue.signals.rainflow import (
     COUNT,
+    END,
     HIGHEST_STRESS,
     LOWEST_STRESS,
     MEAN,
     RANGE,
+    START,
     STRAIN_RANGE,
     count_into,
 )
@@ -41,6 +44,9 @@ from fe_fatigue.tensors import Array, Indices
 Singles = NDArray[Any]  # float32
 
 SPARE = 64 + SINGLES  # samples past the end, which lanes may read
+# Peaks that fall by rounding alone would keep their cycles open, and each would take in the normal
+# stress of all that follows. "max-shear" ends on the very planes where peaks are equal.
+_EQUAL_PEAKS = 1e-6  # of the range
 
 
 class Counting(NamedTuple):
@@ -54,6 +60,7 @@ class Counting(NamedTuple):
     repeats: Array  # (events,)
     closed: np.ndarray  # (events,): whether each runs on into its own start
     stress_life: bool  # the strength factor divides the parameter, and has not divided the swing
+    max_shear: bool  # the normal stress is that of the plane rule "max-shear"
 
 
 class History(NamedTuple):
@@ -64,12 +71,21 @@ class History(NamedTuple):
     strain: Singles
     signals: Singles  # (3, steps + SPARE): the counted one, the normal stress, the normal strain
     # In double precision:
-    turns: Array  # (3, steps): the signals at the samples that are counted
+    tensors: Array  # (steps, 6): the stress
+    turns: Array  # (4, steps): the signals at the samples that are counted, and their steps
     stack: Array
     cycles: Array
+    room: Array  # for `remove_gain`
     plane: Any  # a record to measure into
     passes: Indices  # (1,): how many planes and directions have been counted
     strength: Array  # (events,): the node's factors on the fatigue strength
+
+
+@kernel
+def counting_room(steps: int, counting: Counting) -> tuple[Array, Array, Array, Array]:
+    """Return `turns`, `stack`, `cycles` and `room` of a History."""
+    cycles = np.empty((steps + 1, END + 1 if counting.max_shear else START))
+    return np.empty((4, steps + 1)), np.empty((steps + 2, 6)), cycles, np.zeros(ROOM)
 
 
 @inner
@@ -108,16 +124,24 @@ def count_exactly(
         turns[0, i] = dot(traction(at(path, first + i), n), along)
         turns[1, i] = normal_part(at(stress, first + i), n)
         turns[2, i] = normal_part(at(strain, first + i), n)
-    return _count(history, counting, samples, event)
+        turns[3, i] = first + i
+    return _count(history, counting, n, along, samples, event)
 
 
 @inner
-def _count(history: History, counting: Counting, samples: int, event: int) -> int:
+def _count(
+    history: History, counting: Counting, n: Vector, along: Vector, samples: int, event: int
+) -> int:
     turns, closed = history.turns, counting.closed[event]
     counted, stress, strain = turns[0][:samples], turns[1][:samples], turns[2][:samples]
-    made = count_into(counted, stress, strain, closed, history.stack, history.cycles)
-    if history.strength[event] != 1.0 and not counting.stress_life:
-        _restore_means(history.cycles[:made], history.strength[event])
+    slack = _EQUAL_PEAKS if counting.max_shear else 0.0
+    made = count_into(counted, stress, strain, closed, history.stack, history.cycles, slack)
+    cycles = history.cycles[:made]
+    divided = 1.0 if counting.stress_life else history.strength[event]
+    if divided != 1.0:
+        _restore_means(cycles, divided)
+    if counting.max_shear and made:
+        remove_gain(cycles, turns[3], history.tensors, n, along, divided, history.room)
     return made
 
 
@@ -153,7 +177,7 @@ def _turning(signal: Singles, first: int) -> int:
 
 
 @inner
-def _count_turns(history: History, counting: Counting, event: int) -> int:
+def _count_turns(history: History, counting: Counting, n: Vector, along: Vector, event: int) -> int:
     """As `count_exactly`, without the samples at which every signal goes on as it went.
 
     Ranges and extremes are the same. Only where a cycle closes are its companions interpolated
@@ -163,6 +187,7 @@ def _count_turns(history: History, counting: Counting, event: int) -> int:
     signals, turns, kept = history.signals, history.turns, 1
     for k in range(3):
         turns[k, 0] = signals[k, first]
+    turns[3, 0] = first
     for start in range(first + 1, last, 64):
         found = _turning(signals[0], start)
         found |= _turning(signals[1], start) if counting.rule.uses & NORMAL_STRESS else 0
@@ -170,10 +195,12 @@ def _count_turns(history: History, counting: Counting, event: int) -> int:
         while found != 0 and start + lowest_bit(found) < last:
             for k in range(3):
                 turns[k, np.uint64(kept)] = signals[k, np.uint64(start + lowest_bit(found))]
+            turns[3, np.uint64(kept)] = start + lowest_bit(found)
             kept, found = kept + 1, found & (found - 1)
     for k in range(3):
         turns[k, kept] = signals[k, last]
-    return _count(history, counting, kept + 1, event)
+    turns[3, kept] = last
+    return _count(history, counting, n, along, kept + 1, event)
 
 
 @inlined
@@ -212,7 +239,7 @@ def rough_damage(history: History, counting: Counting, n: Vector, along: Vector)
     rule, plane, total, highest = counting.rule, history.plane, 0.0, 0.0
     for event in range(len(counting.repeats)):
         damage = 0.0
-        for row in range(_count_turns(history, counting, event)):
+        for row in range(_count_turns(history, counting, n, along, event)):
             describe_cycle(history.cycles[row], counting.counted, plane)
             parameter = cycle_parameter(counting, plane, history.strength[event])
             highest = max(highest, parameter)

@@ -8,6 +8,7 @@ from fe_fatigue.planes.counting import (
     Counting,
     History,
     count_exactly,
+    counting_room,
     cycle_damage,
     cycle_parameter,
     describe_cycle,
@@ -32,9 +33,11 @@ def cycle_table(
     `room` has a row to work in, and then one for each cycle, which is left with its quantities.
     """
     steps, filled = len(stress), 0
-    turns, stack, cycles = np.empty((3, steps)), np.empty((steps + 2, 5)), np.empty((steps + 1, 6))
+    turns, stack, cycles, work = counting_room(steps, counting)
     unused, passes = np.empty((0, 0), np.float32), np.zeros(1, np.int64)
-    history = History(unused, unused, unused, turns, stack, cycles, room[0], passes, strength)
+    history = History(
+        unused, unused, unused, stress, turns, stack, cycles, work, room[0], passes, strength
+    )
     table = np.empty((steps + len(counting.repeats), 4))
     for event in range(len(counting.repeats)):
         for row in range(count_exactly(stress, strain, history, counting, normal, along, event)):

@@ -19,6 +19,7 @@ from fe_fatigue.planes.counting import (
     Counting,
     History,
     count_exactly,
+    counting_room,
     cycle_damage,
     cycle_parameter,
     describe_cycle,
@@ -247,16 +248,17 @@ def search_history(
     nodes, steps = stress.shape[:2]
     damage = np.full((nodes, len(counting.repeats)), np.nan)
     parameters, leaders = np.full(nodes, np.nan), np.full((nodes, LEADERS, 6), np.nan)
-    stack, cycles = np.empty((steps + 2, 5)), np.empty((steps + 1, 6))
+    turns, stack, cycles, room = counting_room(steps, counting)
     paths, candidates = np.zeros((2, 6, steps + SPARE), np.float32), np.empty((COARSE, 7))
-    signals, turns = np.zeros((3, steps + SPARE), np.float32), np.empty((3, steps + 1))
+    signals = np.zeros((3, steps + SPARE), np.float32)
     spare, passes = planes[:1].copy(), np.zeros(1, np.int64)
     covariance = np.empty((6, 6))
     for node in range(nodes):
         if not (is_finite(stress[node]) and is_finite(strain[node])):
             continue
+        own, factors = stress[node], strength[node]
         history = History(
-            paths[0], paths[1], signals, turns, stack, cycles, spare[0], passes, strength[node]
+            paths[0], paths[1], signals, own, turns, stack, cycles, room, spare[0], passes, factors
         )
         _transpose(stress[node], paths[0])
         _transpose(strain[node], paths[1])

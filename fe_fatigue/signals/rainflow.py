@@ -13,6 +13,7 @@ from fe_fatigue.tensors import Array
 
 # The columns of a counted cycle.
 RANGE, MEAN, COUNT, LOWEST_STRESS, HIGHEST_STRESS, STRAIN_RANGE = range(6)
+START, END = 6, 7  # the samples of its two reversals, where there is room for them
 
 _NEVER = math.nan  # a level that no signal reaches
 
@@ -45,6 +46,11 @@ def _record(cycles: Array, row: int, start: float, end: float, count: float, see
     return row + (end != start)
 
 
+@inlined
+def _mark(cycles: Array, row: int, start: float, end: float) -> None:
+    cycles[np.uint64(row), START], cycles[np.uint64(row), END] = start, end
+
+
 @inner
 def highest_sample(signal: Array) -> int:
     """Return the index of the first highest sample."""
@@ -68,21 +74,30 @@ def _start_of_summit(signal: Array) -> int:
 
 @inner
 def count_into(
-    signal: Array, stress: Array, strain: Array, repeats: bool, stack: Array, cycles: Array
+    signal: Array,
+    stress: Array,
+    strain: Array,
+    repeats: bool,
+    stack: Array,
+    cycles: Array,
+    slack: float = 0.0,
 ) -> int:
     """Fill `cycles`, (samples + 1, 6), and return their number. `stack` is (samples + 2, 5).
 
     If the history `repeats`, it is followed from its highest sample round to it again, so that
-    every cycle closes. If not, what stays open counts as half cycles.
+    every cycle closes. If not, what stays open counts as half cycles. With 8 and 6 columns, `START`
+    and `END` are filled too. A cycle closes once it is within the share `slack` of its range.
     """
     samples, made, top, bottom = len(signal), 0, 0, 0
     i = _start_of_summit(signal) if repeats else 0
     last, last_stress, last_strain = signal[i], stress[i], strain[i]
     origin = stack[0, 0] = _NEVER if repeats else last
-    sign, needed = 1.0, _NEVER
+    sign, needed, marks = 1.0, _NEVER, cycles.shape[1] > END
+    if marks:
+        stack[0, 5] = i
     seen = last_stress, last_stress, last_strain, last_strain
     for _ in range(samples if repeats else samples - 1):
-        i = i + 1 if i + 1 < samples else 0
+        before, i = i, i + 1 if i + 1 < samples else 0
         at = np.uint64(i)
         value = signal[at]
         # A plateau opens a leg of its own, so that it falls within the cycle that it starts.
@@ -90,9 +105,13 @@ def count_into(
             stack[top, 1], stack[top, 2], stack[top, 3], stack[top, 4] = seen
             top += 1
             stack[top, 0], needed, origin, sign = last, abs(last - origin), last, -sign
+            if marks:
+                stack[top, 5] = before
             seen = last_stress, last_stress, last_strain, last_strain
-        while (value - origin) * sign >= needed:
+        while (value - origin) * sign >= needed * (1.0 - slack):
             start = stack[top - 1, 0]
+            if marks:
+                _mark(cycles, made, stack[top - 1, 5], stack[top, 5])
             if top - 1 == bottom:
                 made = _record(cycles, made, start, origin, 0.5, _leg(stack, bottom))
                 bottom, needed = top, _NEVER
@@ -110,5 +129,9 @@ def count_into(
     if repeats:
         return made
     for level in range(bottom, top):
+        if marks:
+            _mark(cycles, made, stack[level, 5], stack[level + 1, 5])
         made = _record(cycles, made, stack[level, 0], stack[level + 1, 0], 0.5, _leg(stack, level))
+    if marks:
+        _mark(cycles, made, stack[top, 5], i)
     return _record(cycles, made, origin, last, 0.5, seen)

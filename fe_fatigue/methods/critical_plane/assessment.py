@@ -77,7 +77,7 @@ class CriticalPlaneAssessment(Assessment):
         moves = load.has_fixed_part or any(event.notch for event in load.events)
         # Planes of equal range may differ in their normal amplitude, whose weight then changes.
         moves |= model.criterion.factors_divide_stress and load.events[0].steps > 2
-        if model.plane == "max-damage":
+        if model.plane == "max-damage" or (model.on_one_plane and not load.is_one_cycle):
             # With a Weibull location, the swing and the mean do not grow in step.
             in_step = self.size is None or self.size.location == 0
             moves |= not (load.is_one_cycle and self.name in _HOMOGENEOUS and in_step)

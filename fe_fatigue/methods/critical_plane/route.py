@@ -96,6 +96,9 @@ def _choice(
         keys["mean_stress"] = usual_rule(material)
         if material.is_synthetic and load is not None:  # FKM's own rules below the knee
             keys["below_limit"] = "cut-off" if load.is_one_cycle else "haibach"
+    counted = load is not None and any(event.counted for event in load.events)
+    if counted and find_criterion(model).takes_max_shear:
+        keys["plane"] = "max-shear"  # so that equal cycles last as long as their sinusoid
     if given.notch is None:
         keys["notch"], reason = _notch(material, model, growing_distance)
         said += f" {reason}"

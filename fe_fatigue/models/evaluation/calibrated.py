@@ -18,6 +18,8 @@ from fe_fatigue.tensors import Array, Mask
 class Calibrated:
     """Turns the quantities on a plane into a damage parameter and a life."""
 
+    plane: str | None = None  # the rule that chooses the plane
+
     def __init__(
         self, criterion: Criterion, material: Material, options: Options, notes: Notes
     ) -> None:

@@ -50,9 +50,9 @@ class Counter:
         """Return the settings that the counting kernels read."""
         bounds = np.cumsum([0, *(event.steps for event in events)], dtype=np.int64)
         closed = np.array([self.residue_closes or not event.counted for event in events])
-        model, stress_life = self.model, self.model.criterion.stress_life
+        model, how = self.model, (self.model.criterion.stress_life, self.model.plane == "max-shear")
         return Counting(
-            model.rule, model.leading, self.curve, self._table, bounds, repeats, closed, stress_life
+            model.rule, model.leading, self.curve, self._table, bounds, repeats, closed, *how
         )
 
     def count(

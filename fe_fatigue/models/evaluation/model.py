@@ -12,7 +12,7 @@ from fe_fatigue.loading.notch import INSTANTS, CyclicCurve, corrected
 from fe_fatigue.loading.signed_von_mises import as_uniaxial
 from fe_fatigue.materials import Material, MissingConstant
 from fe_fatigue.materials.curves import LONGEST_LIFE, SHORTEST_LIFE
-from fe_fatigue.models.criterion import Criterion, Options
+from fe_fatigue.models.criterion import BY_DAMAGE, Criterion, Options
 from fe_fatigue.models.evaluation.between_events import between_events
 from fe_fatigue.models.evaluation.calibrated import Calibrated
 from fe_fatigue.models.evaluation.miner import Counter, RainflowDamage, damage_shares, life_from
@@ -76,7 +76,8 @@ class Model(Calibrated):
                 "one cycle, set sequence.counted = false."
             )
         self.plane = self.plane if self._plane_given else self.criterion.history_plane
-        plane = "most damage" if self.plane == "max-damage" else "largest range"
+        named = {"max-damage": "most damage", "max-shear": "most damaging shear"}
+        plane = named.get(self.plane or "", "largest range")
         residue = (
             "The history repeats, so its residue closes"
             if self.counter.residue_closes
@@ -102,7 +103,7 @@ class Model(Calibrated):
     @property
     def on_one_plane(self) -> bool:
         """Whether the events of a duty cycle are summed on one common plane."""
-        return self.plane == "max-damage" and self.criterion.countable
+        return self.plane in BY_DAMAGE and self.criterion.countable
 
     def _how_events_are_summed(self) -> str:
         rule = "is carried through them in order" if self.criterion.accumulate else "is summed"
@@ -119,6 +120,7 @@ class Model(Calibrated):
             for event in load.events
         )
         quick = self.plane in (None, "max-range")
+        quick |= load.is_one_cycle and self.plane == "max-shear"
         return max(1, (100_000 if quick else 4_000) // (steps + 4))
 
     def lives(
@@ -180,7 +182,7 @@ class Model(Calibrated):
     ) -> RainflowDamage:
         """Return the damage of these events by rainflow counting, all on one plane."""
         paths = list(map(self.path, events))
-        if normals is None and self.plane != "max-damage":
+        if normals is None and self.plane not in BY_DAMAGE:
             normals = find_planes(self, paths[0], self.plane).normal
         strength = _by_event(strength, events)
         paths, strength = self.against_strength(paths, strength)
@@ -263,8 +265,22 @@ def _by_event(strength: Array | None, events: list[Load]) -> Array:
 
 
 def _plane_rule(criterion: Criterion, plane: str | None, notes: Notes) -> str | None:
-    if plane not in (None, "max-range", "max-damage", criterion.default_plane):
-        raise InputError(f"plane = {plane!r} is neither 'max-range' nor 'max-damage'.")
+    if plane not in (None, "max-range", *BY_DAMAGE, criterion.default_plane):
+        raise InputError(
+            f"plane = {plane!r} is neither 'max-range' nor 'max-damage' nor 'max-shear'."
+        )
+    if plane == "max-shear" and not criterion.takes_max_shear:
+        raise InputError(
+            f"Model '{criterion.name}' does not take plane = 'max-shear', which is for models "
+            "such as 'fatemi-socie' and 'shear-stress'. Leave out the key 'plane'."
+        )
+    if plane == "max-damage" and criterion.history_plane == "max-shear":
+        notes.assume(
+            f"Model '{criterion.name}' takes the plane 'max-shear' in place of 'max-damage', on "
+            "which it would miss its own S-N curves.",
+            code="plane-replaced",
+        )
+        return "max-shear"
     if criterion.default_plane == "max-damage" and plane == "max-range":
         raise InputError(
             f"Model '{criterion.name}' takes the plane of most damage by its definition. Leave "
