@@ -117,8 +117,9 @@ _DROPPED_BITS = 44  # of the 52 in the fraction
 def damage_table(curve: Curve) -> DamageTable:
     """Return the curve's damage per cycle, 1/N, as a table for quick look-up."""
     first, last = np.exp(curve.knots[[0, -1]]).view(np.int64) >> _DROPPED_BITS
-    parameters = (np.arange(first - 1, last + 3) << _DROPPED_BITS).view(np.float64)
-    return DamageTable(int(first - 1), 1 / lives_on(curve, parameters))
+    # Smaller parameters read the first two entries, so both must be without damage.
+    parameters = (np.arange(first - 2, last + 3) << _DROPPED_BITS).view(np.float64)
+    return DamageTable(int(first - 2), 1 / lives_on(curve, parameters))
 
 
 @inlined
