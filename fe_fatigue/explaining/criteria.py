@@ -28,7 +28,7 @@ _VON_MISES = {
     "σnm": "mean normal stress along the largest principal range, scaled as that is to von Mises",
 }
 _INTERCEPTS = {"morrow": ("σf", "fatigue strength coefficient")}
-_MAX_SHEAR = ", less the part that moves in step with the shear"
+_MAX_SHEAR = ", less what the plane gains by turning from this cycle's largest shear"
 _REVERSED = "the reversed amplitude that does the same damage"
 
 
