@@ -20,7 +20,7 @@ from fe_fatigue.models.evaluation.model import Model
 from fe_fatigue.models.mean_stress import usual_rule
 from fe_fatigue.models.p_ram import with_estimated_cyclic_curve
 from fe_fatigue.notch_support.distance import distance_holds_plasticity
-from fe_fatigue.notes import Notes
+from fe_fatigue.notes import Notes, shared_by
 
 _STRAIN_LIFE = ("youngs_modulus", "poisson", "yield_strength", *AXIAL_CURVE)
 _STRESS_LIFE_KEYS = {"mean_stress", "below_limit"}
@@ -78,11 +78,7 @@ def _note_choices(materials: list[Material], reasons: Sequence[str], notes: Note
 
 
 def _by_reason(materials: list[Material], reasons: Sequence[str]) -> list[tuple[str, str]]:
-    """Each reason once, after the names of the materials that it holds for."""
-    names: dict[str, dict[str, None]] = {}
-    for material, reason in zip(materials, reasons, strict=True):
-        names.setdefault(reason, {})[f"'{material.name}'"] = None
-    return [(", ".join(sharing), reason) for reason, sharing in names.items()]
+    return shared_by(zip([material.name for material in materials], reasons, strict=True))
 
 
 def _choice(
