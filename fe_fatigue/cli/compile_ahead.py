@@ -4,6 +4,7 @@ Numba compiles on one core. The run finds these kernels in the cache when it rea
 compiles them itself, so nothing depends on this process.
 """
 
+import gc
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -67,4 +68,5 @@ def compile_common_kernels() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # it would take a fifth of this short life
     compile_common_kernels()

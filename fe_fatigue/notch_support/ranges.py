@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from fe_fatigue.algebra import at
 from fe_fatigue.compiled import blocks, kernel, threaded_map
 from fe_fatigue.loading import Load
 from fe_fatigue.notch_support.long_histories import typical_cycles
@@ -12,6 +11,7 @@ from fe_fatigue.notch_support.weighted_range import weighted_ranges
 from fe_fatigue.planes.spans import (
     LARGEST,
     largest_spans,
+    peak_values,
     span_at_phase,
     span_between,
     span_room,
@@ -54,7 +54,8 @@ def damaging_amplitudes(event: Load) -> Array:
         if _has_unlike_cycles(event):
             return _typical_cycles(block.history().stress)[0] / 2
         nodes = np.arange(len(block))
-        return _sizes(np.ascontiguousarray(_range_of_event(block, nodes, nodes[:, None])[:, 0])) / 2
+        half = _range_of_event(block, nodes, nodes[:, None]) / 2
+        return np.asarray(peak_values(np.hstack([half, -half]), False)[0])
 
     parts = blocks(len(event), event.nodes_at_once)
     return np.concatenate(list(threaded_map(solve, parts)))
@@ -98,14 +99,6 @@ def _instants(event: Load, peaks: Indices) -> tuple[Indices, Array]:
     widest = [_widest(np.ascontiguousarray(part.stress), part.harmonic) for part in parts]
     steps, weights = map(np.vstack, zip(*widest, strict=True))
     return steps, weights
-
-
-@kernel
-def _sizes(spans: Array) -> Array:
-    sizes = np.empty(len(spans))
-    for n in range(len(spans)):
-        sizes[n] = span_size(at(spans, n), False)
-    return sizes
 
 
 @kernel

@@ -1,7 +1,9 @@
 """The part, coloured and labelled."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -112,10 +114,24 @@ def _fitted(scene: Scene) -> View:
     return View(scene.whole, (low + high) / 2 @ scene.whole, zoom, WIDTH, height)
 
 
+class _Backdrop(Artist):
+    """The image, pixel for pixel. `figimage` would resample it, which takes longer than drawing."""
+
+    zorder = -1
+
+    def __init__(self, image: Image) -> None:
+        super().__init__()
+        opaque = np.full(image.pixels.shape[:2], 255, np.uint8)
+        self._upwards = np.dstack([image.pixels[::-1], opaque])
+
+    def draw(self, renderer: RendererBase) -> None:
+        renderer.draw_image(renderer.new_gc(), 0, FOOT, self._upwards)
+
+
 def _sheet(image: Image, view: View) -> tuple[Figure, Axes]:
     """The image with the axes' directions and a ruler below it. Its coordinates are pixels."""
     figure = Figure(figsize=(WIDTH / DPI, (view.height + FOOT + 0.01) / DPI), dpi=DPI)
-    figure.figimage(image.pixels, 0, FOOT, zorder=-1, origin="upper")
+    figure.add_artist(_Backdrop(image))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(view.height + FOOT, 0))
     axes.set_axis_off()
     origin = np.array([75, view.height + FOOT / 2])
