@@ -16,7 +16,7 @@ from fe_fatigue.materials.curves import SHORTEST_LIFE
 from fe_fatigue.tensors import Array, Indices
 
 # Of the 226 points on notched parts in docs/validation.md.
-WITHIN_3, TOO_LONG_BY_3 = 0.65, 0.03
+WITHIN_3, TOO_LONG_BY_3 = 0.64, 0.04
 LONG = 5000  # steps of the load, above which no critical plane is searched again
 _ROUGHER = 0.9
 
