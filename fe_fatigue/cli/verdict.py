@@ -91,12 +91,14 @@ def _show_failure(outcome: Outcome) -> None:
     if failure.normal is not None:
         rows.append(("Plane:", f"normal {vector(round(part, 3) for part in failure.normal)}"))
     rows.append(("Model:", f"{outcome.critical.name}, for {outcome.material.name}"))
-    if any(note.code == "recommended-route" for note in outcome.notes):
+    # The route and the finish are the parent metal's. A weld's curve stands for both.
+    codes = set() if failure.weld else {note.code for note in outcome.notes}
+    if "recommended-route" in codes:
         rows.append(("Route:", _route(outcome)))
     for region in outcome.regions:
         if region.id == failure.region and not failure.weld and _is_sized(region.size_factor):
             rows.append(("Size:", f"factor {region.size_factor:.3f} on this region's strength"))
-    if any(note.code == "surface-polished" for note in outcome.notes):
+    if "surface-polished" in codes:
         rows.append(("Finish:", "taken as polished where no surface.roughness is given"))
     load = _load(outcome)
     conditions = ({"Load": load} if load else {}) | dict(outcome.critical.conditions)

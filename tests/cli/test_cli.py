@@ -245,3 +245,9 @@ def test_help_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "numba", "pyvista", "scipy"}
+
+
+def test_verdict_at_a_weld_leaves_out_what_holds_for_the_parent_metal(cli):
+    out = cli("demo", "welded-joint", "--no-report")
+    assert "surface-polished" in out and "recommended-route" in out
+    assert "Finish:" not in out and "Route:" not in out

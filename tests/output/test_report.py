@@ -249,3 +249,9 @@ def test_run_without_a_display_is_quiet_and_loads_no_opengl(tmp_path):
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
     assert is_red(imread(tmp_path / "life.png")[:-140]).mean() > 0.01
+
+
+def test_channels_are_named_by_their_columns(tmp_path):
+    load = channels(tmp_path, [1, -1, 0.5, -0.5], [0.2, 1, -1, 0])
+    text = words(run(tmp_path, FRAMES[:2], "swt", load=load), tmp_path)
+    assert "Load 1: F0" in text and "Load 2: F1" in text
