@@ -1,5 +1,6 @@
 """The steps of a run: read the results, build the load, solve the lives, rank the hot spots."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from fe_fatigue.assessment.as_run import as_run
@@ -15,7 +16,7 @@ from fe_fatigue.assessment.section.static import limit_to_static_strength
 from fe_fatigue.assessment.solving import Progress, Solution, no_progress, solve
 from fe_fatigue.assessment.strength.finishing import with_notch_factors
 from fe_fatigue.assessment.verdict import judged_nodes, reach_verdict
-from fe_fatigue.assessment.worst_places import list_hot_spots
+from fe_fatigue.assessment.worst_places import likely_hot_spots, list_hot_spots
 from fe_fatigue.assessment.zones import Zoning, add_strength_factors
 from fe_fatigue.compiled import using_threads
 from fe_fatigue.job import Job, JobLike, load_job
@@ -92,7 +93,8 @@ def _assess_metal(
     progress("Regions", 0, 1)
     zoning = add_strength_factors(assessments, job, part, notes)
     judged = judged_nodes(part, zoning.solved, job.size_effect.on_surface)
-    solution = solve(zoning.to_solve(), judged, progress, client, part)
+    listed = partial(likely_hot_spots, part, judged)
+    solution = solve(zoning.to_solve(), judged, progress, client, part, listed)
     zoning = zoning.at_lives(solution.final)
     static = limit_to_static_strength(part, zoning, solution, judged, notes)
 

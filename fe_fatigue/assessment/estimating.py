@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fe_fatigue.assessment.method import Assessment
+from fe_fatigue.assessment.safety import LARGEST_FACTOR, safety_factors
 from fe_fatigue.materials.curves import LONGEST_LIFE
 from fe_fatigue.tensors import Array, Indices, Mask
 
@@ -14,6 +15,10 @@ _PILOTS = 4
 _LIFE_MARGIN, _SAFETY_MARGIN = 1.03, 1.005
 _MOST_BY_LIFE, _MOST_BY_SAFETY = 8, 2
 _TIE = 1e-6
+# A first safety factor keeps the plane and the cycles of the given load. Its error grows with its
+# distance from 1: by at most this share, in logarithms. The worst measured was 0.27.
+_DRIFT = 0.35
+_SAME_LOAD = 0.05  # an estimate holds within this share of its load
 
 
 def life_that_matters(assessments: list[tuple[Assessment, Indices]], judged: Mask) -> float:
@@ -26,6 +31,44 @@ def life_that_matters(assessments: list[tuple[Assessment, Indices]], judged: Mas
             for _, stand_in in pilots.stand_ins(0.0):
                 shortest = min(shortest, stand_in.lives().life.min())
     return _MATTERS * shortest
+
+
+def mend_safety(
+    safety: Array,
+    estimated: Mask,
+    judged: Mask,
+    listed: Callable[[Array], Indices],
+    mend: Callable[[Mask], None],
+) -> None:
+    """Have the safety factors estimated again that may be the lowest, or a hot spot's.
+
+    `listed` gives the hot spots that these factors would make. `mend` updates the factors,
+    by `safety_at_own_load`.
+    """
+    left = judged & estimated & (safety < LARGEST_FACTOR)
+    least = safety * np.exp(-_DRIFT * np.abs(np.log(safety)))
+    # A first factor that is too high may keep a hot spot off the list.
+    at_worst = np.maximum(least, np.nanmin(safety[judged], initial=np.inf))
+    chosen = np.isin(np.arange(len(safety)), np.r_[listed(safety), listed(at_worst)])
+    while True:
+        chosen = left & (chosen | (least <= np.nanmin(safety[judged], initial=np.inf)))
+        if not chosen.any():
+            return
+        mend(chosen)
+        left &= ~chosen
+
+
+def safety_at_own_load(assessment: Assessment, factors: Array) -> Array:
+    """Return (rows,): the safety factors, from close estimates under `factors` × load."""
+    factors, rows = factors.copy(), np.arange(len(assessment))
+    for _ in range(3):
+        before = factors[rows]
+        for some, stand_in in assessment[rows].stand_ins(np.inf, before):
+            start = before[some]
+            factors[rows[some]] = safety_factors(stand_in, stand_in.lives(start), start)
+        if not len(rows := rows[np.abs(factors[rows] / before - 1) > _SAME_LOAD]):
+            break
+    return factors
 
 
 def settle_leaders(

@@ -103,8 +103,10 @@ class Assessment(ABC):
         """Whether the load is so long that `stand_ins` should solve most rows."""
         return False
 
-    def stand_ins(self, matters: float) -> Iterable[tuple[Indices, "Assessment"]]:
-        """Yield groups of rows, each with a quick assessment. It is close below this life."""
+    def stand_ins(
+        self, matters: float, scale: Array | None = None
+    ) -> Iterable[tuple[Indices, "Assessment"]]:
+        """Yield groups of rows, each with an estimate at `scale` × load, close below this life."""
         return [(np.arange(len(self)), self)]
 
     def strength_factor(self, scale: Array | None = None) -> Array:

@@ -11,7 +11,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fe_fatigue.assessment.cluster import check_workers, cluster_map
-from fe_fatigue.assessment.estimating import life_that_matters, settle_leaders
+from fe_fatigue.assessment.estimating import (
+    life_that_matters,
+    mend_safety,
+    safety_at_own_load,
+    settle_leaders,
+)
 from fe_fatigue.assessment.method import Assessment
 from fe_fatigue.assessment.own_life import at_life, own_lives
 from fe_fatigue.assessment.part import Part
@@ -86,11 +91,12 @@ def solve(
     progress: Progress,
     client: Any = None,
     part: Part | None = None,
+    listed: Callable[[Solution, Array], Indices] = lambda *_: np.zeros(0, np.int64),
 ) -> Solution:
     """Return the lives and safety factors, each assessment solved at the nodes listed with it.
 
     `judged` marks the nodes that count for the verdict. `client` is a Dask client. `part` is
-    for `recalling`.
+    for `recalling`. `listed` gives the rows of the hot spots, which get closer estimates.
     """
     workers = Workers.ready(progress, client)
     # The safety factor asks for the design life, so the support is that of this life.
@@ -110,8 +116,15 @@ def solve(
         chosen = [(each, np.intersect1d(nodes, leaders)) for each, nodes in quick]
         _solve_in_full(chosen, judged, workers, solution, "Shortest lives")
 
+    def mend(rows: Mask) -> None:
+        chosen, size = [(each, nodes[rows[nodes]]) for each, nodes in quick], _ESTIMATED_AT_ONCE
+        work = workers.map_blocks(safety_at_own_load, chosen, "Safety factors", safety, size=size)
+        for nodes, factors in work:
+            safety[nodes] = factors
+
     if quick:
         life, safety = solution.final.life, solution.safety_factor
+        mend_safety(safety, solution.estimated, judged, partial(listed, solution), mend)
         settle_leaders(life, safety, solution.estimated, judged, settle)
     return solution
 

@@ -44,6 +44,12 @@ def list_hot_spots(
     return spots, np.where(minima.number <= MOST_LISTED, minima.number, 0)
 
 
+def likely_hot_spots(part: Part, judged: Mask, solution: Solution, safety: Array) -> Indices:
+    """Return the rows that would be listed, with these (nodes,) safety factors."""
+    order = worst_first(part, solution, np.flatnonzero(judged))
+    return _minima(part, order, safety).rows[:MOST_LISTED]
+
+
 def _minima(part: Part, order: Indices, safety: Array) -> Minima:
     """The two sides of a shell are one place, for which the worse side stands."""
     mesh, sides = part.mesh, part.sides

@@ -7,6 +7,8 @@ from meshes import box
 from scipy.signal import butter, lfilter
 
 import fe_fatigue as ff
+from fe_fatigue.assessment.estimating import mend_safety
+from fe_fatigue.tensors import von_mises
 
 STEPS = 2000
 MESH = box("hexahedron", (2, 1, 1))
@@ -146,3 +148,57 @@ def test_cluster_gives_the_same_estimates(tmp_path):
         there, here = ff.run(job, client=client), ff.run(job, threads=1)
     for name in ("life", "safety_factor", "estimated"):
         assert there.fields[name] == pytest.approx(here.fields[name], rel=1e-6)
+
+
+def under_preload(units, material, signals, folder):
+    """The estimated and the exact run. The last of the four `units` is a fixed load."""
+    load = [*channels(folder, signals), {"frame": 4, "mean": 1, "amplitude": 0, "fixed": True}]
+    job = {"results": {"file": "unused"}, "material": material, "load": load}
+    job["size_effect"] = {"control": "none"}
+    with reading(MESH, list(units)):
+        return [ff.run(job | {"analysis": {"design_life": 1e3, "exact": e}}) for e in (False, True)]
+
+
+@pytest.mark.parametrize(("pull", "place"), [(58, "lowest"), (100, "listed")])
+def test_safety_factor_follows_a_plane_that_moves_with_the_load(pull, place, tmp_path):
+    """At node 8 the plane of the given load has a factor 1.8 times too high. Node 0 fails first."""
+    units = np.zeros((4, len(MESH.points), 6)) + 0.1 * XX
+    units[:, 0] = np.outer([pull, 0, 0, 100], XX)
+    units[:, 8] = [[17, -33, -7], [-39, 2, 11], [-13, 33, 11], [-113, -64, 12]] @ np.r_[
+        [XX, YY, XY]
+    ]
+    quick, exact = under_preload(units, "7075-T651", noise(3, 7), tmp_path)
+    assert [spot.index for spot in quick.hot_spots] == [0, 8]
+    assert (exact.fields["safety_factor"].argmin() == 8) == (place == "lowest")
+    assert quick.failure.safety_factor == pytest.approx(exact.failure.safety_factor, rel=0.005)
+    spots = [[spot.safety_factor for spot in run.hot_spots] for run in (quick, exact)]
+    assert spots[0] == pytest.approx(spots[1], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("material", "size", "seed", "field"),
+    [("7075-T651", 45, 8, "life"), ("S355", 300, 7, "safety_factor")],
+    ids=["a steep curve leaves few cycles", "the crossing plane leads at the design life"],
+)
+def test_estimates_under_a_preload(material, size, seed, field, tmp_path):
+    units = np.random.default_rng(seed).normal(size=(4, len(MESH.points), 3)) @ [XX, YY, 0.6 * XY]
+    units *= np.c_[[size, size, size, 100]][..., None] / von_mises(units)[..., None]
+    quick, exact = (run.fields for run in under_preload(units, material, noise(3, seed), tmp_path))
+    near = exact["life"] < 1000 * exact["life"].min()
+    assert quick[field][near] == pytest.approx(exact[field][near], rel=0.05)
+
+
+def mended(first, true, listed=()):
+    safety, true, every = np.array(first), np.array(true), np.ones(len(first), bool)
+    mend_safety(
+        safety, every, every, lambda _: np.array(listed), lambda m: np.copyto(safety, true, where=m)
+    )
+    return safety.tolist()
+
+
+def test_listed_node_is_mended_however_far_it_is_from_the_lowest():
+    assert mended([0.9, 1.8, 1.9], [0.9, 1.7, 1.6], listed=[2]) == [0.9, 1.8, 1.6]
+
+
+def test_more_nodes_are_mended_if_the_lowest_factor_rises():
+    assert mended([1.5, 2.2, 9.0], [1.9, 1.8, 8.0]) == [1.9, 1.8, 9.0]

@@ -109,10 +109,12 @@ class CriticalPlaneAssessment(Assessment):
         suits = self.model.on_one_plane and not (criterion.signed_von_mises or criterion.life)
         return suits and not self.exact and any(map(is_long, self.load.events))
 
-    def stand_ins(self, matters: float) -> Iterable[tuple[Indices, Assessment]]:
+    def stand_ins(
+        self, matters: float, scale: Array | None = None
+    ) -> Iterable[tuple[Indices, Assessment]]:
         from fe_fatigue.methods.critical_plane.estimate import stand_ins
 
-        return stand_ins(self, matters)
+        return stand_ins(self, matters, scale)
 
     def damage_shares(self, lives: LifeMap) -> list[Array]:
         return [lives.fields[share_field(name)] for name in self.load.event_names]

@@ -26,6 +26,7 @@ from fe_fatigue.models.evaluation.quick_search import (
     refining,
     searching,
     staying,
+    widening,
 )
 from fe_fatigue.models.lives import Lives
 from fe_fatigue.planes.quantities import OF_SHEAR, OF_STRAIN
@@ -38,6 +39,7 @@ from fe_fatigue.tensors import Array, Indices, stress_weights
 _OUTLINE_LOSS, _PATH_LOSS, _PLANE_LOSS = 0.2, 0.1, 0.03
 _MEAN_EFFECT = 1.3  # a small cycle on a high mean may count as one that is so much larger
 _STEPS_AT_ONCE = 200_000
+_FEW_STEPS = 2048
 
 Samples = dict[int, list[Indices]]  # for each long event: those that each node keeps
 
@@ -58,9 +60,9 @@ class Thinned(CriticalPlaneAssessment):
 
     def lives(self, scale: Array | None = None, normals: Array | None = None) -> Lives:
         model = searching(self.model, staying(self.leaders))
-        return self.completed(
-            model.lives(self.effective_load(scale), None, self.event_factors(scale))
-        )
+        lives = model.lives(self.effective_load(scale), None, self.event_factors(scale))
+        lives.normal[:] = self.leaders[:, 0, :3]  # found on more of the history
+        return self.completed(lives)
 
     def completed(self, lives: Lives) -> Lives:
         """Return the lives of the thinned load, changed to those of the whole."""
@@ -86,10 +88,13 @@ def _damage(nodes: CriticalPlaneAssessment, parameters: Array) -> Array:
 
 
 def stand_ins(
-    nodes: CriticalPlaneAssessment, matters: float
+    nodes: CriticalPlaneAssessment, matters: float, scale: Array | None = None
 ) -> Iterator[tuple[Indices, Assessment]]:
-    """Yield rows, and a quick assessment of them. It is closer for lives below `matters`."""
-    block = _Block(nodes)
+    """Yield rows, and a quick assessment of them. It is closer for lives below `matters`.
+
+    It holds near `scale` × load: at another load, another plane may be the worst.
+    """
+    block = _Block(nodes, scale)
     life = np.empty(len(nodes))
     outlines = list(block.searched(np.arange(len(nodes)), block.outlines(), SURVEY))
     for rows, _, lives in outlines:
@@ -102,16 +107,17 @@ def stand_ins(
     for rows in (turning[k : k + size] for k in range(0, len(turning), size)):
         life[rows] = block.search(rows, nodes[rows], polishing(block.leaders[rows])).life
     for rows, outline, _ in outlines:
-        # The near nodes have moved to better planes.
-        outline = replace(outline, leaders=block.leaders[rows, :1])
-        correction = outline.lives().life / life[rows]
+        # The near nodes have moved to better planes. At another load, the crossing one may lead.
+        outline = replace(outline, leaders=block.with_crossing(block.leaders[rows, :1]))
+        correction = outline.lives(block.scale(rows)).life / life[rows]
         yield rows, replace(outline, correction=correction)
 
 
 class _Block:
     """Some nodes, with what is known of their cycles and planes so far."""
 
-    def __init__(self, nodes: CriticalPlaneAssessment) -> None:
+    def __init__(self, nodes: CriticalPlaneAssessment, scale: Array | None) -> None:
+        self._scale = scale
         self.nodes, self.shear = nodes, bool(nodes.model.leading & OF_SHEAR)
         self.thinners = {
             number: Thinner(event)
@@ -129,6 +135,10 @@ class _Block:
         self.parameter = np.empty(len(nodes))
         # About the worst cycle's parameter under the load that the safety factor seeks.
         self.at_design = float(strength_at(nodes.model.counter.curve, 10 * nodes.design_life))
+
+    def scale(self, rows: Indices) -> Array | None:
+        """Return the factors on the load of these rows, if there are any."""
+        return None if self._scale is None else self._scale[rows]
 
     def outlines(self) -> Samples:
         """Return the samples that hold most of the damage, whichever the plane."""
@@ -175,7 +185,7 @@ class _Block:
     ) -> Iterator[tuple[Indices, Thinned, Lives]]:
         """Yield groups of the rows, thinned, and their lives. Without a search, leaders climb."""
         for group, part, kept in self._groups(rows, samples):
-            lives = self.search(group, part, search or refining(self._starts(group)))
+            lives = self.search(group, part, search or self._going_on(group, part))
             counts = np.empty((len(group), len(kept), 2, CLASSES))
             sizes = np.empty((len(group), len(kept), CLASSES))
             for k, row in enumerate(group):
@@ -195,15 +205,20 @@ class _Block:
             )
             yield group, thinned, thinned.completed(lives)
 
-    def _starts(self, rows: Indices) -> Array:
-        """The plane across the best one has the same shear, and another normal stress."""
-        leaders = self.leaders[rows]
+    def with_crossing(self, leaders: Array) -> Array:
+        """Add the plane across the best one. It has the same shear, and another normal stress."""
         return np.hstack([leaders, np.roll(leaders[:, :1], 3, axis=2)]) if self.shear else leaders
+
+    def _going_on(self, rows: Indices, part: CriticalPlaneAssessment) -> Search:
+        """Return the search of the longer history, from the outline's leaders."""
+        starts = self.with_crossing(self.leaders[rows])
+        # An outline of few cycles misleads: it lacks the normal stress between their peaks.
+        return widening(starts) if part.load.steps <= _FEW_STEPS else refining(starts)
 
     def search(self, rows: Indices, part: CriticalPlaneAssessment, search: Search) -> Lives:
         """Return the lives of `part`, which stands for these rows, and keep its best planes."""
         model = searching(part.model, search)
-        lives = replace(part, model=model).lives()
+        lives = replace(part, model=model).lives(self.scale(rows))
         self.leaders[rows], self.parameter[rows] = model.counter.leaders, lives.parameter
         return lives
 

@@ -20,6 +20,12 @@ def refining(leaders: Array) -> Search:
     return Search(np.ascontiguousarray(leaders), np.array([4, 3]), 0.08, _APART / 3, True)
 
 
+def widening(leaders: Array) -> Search:
+    """Return a longer climb, from these leaders and from the planes of `SURVEY`."""
+    everywhere = SURVEY.starts.repeat(len(leaders), axis=0)
+    return Search(np.hstack([everywhere, leaders]), np.array([8, 6, 3]), 0.16, _APART / 3, True)
+
+
 def polishing(leaders: Array) -> Search:
     """Return the last steps of a climb, for a history on which every pass is dear."""
     return Search(np.ascontiguousarray(leaders), np.array([2, 1]), 0.05, _APART / 3, True)

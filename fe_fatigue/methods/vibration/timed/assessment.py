@@ -40,9 +40,11 @@ class TimedAssessment(CriticalPlaneAssessment):
     def conditions(self) -> list[tuple[str, str]]:
         return damping_condition(self.damping)
 
-    def stand_ins(self, matters: float) -> Iterable[tuple[Indices, Assessment]]:
+    def stand_ins(
+        self, matters: float, scale: Array | None = None
+    ) -> Iterable[tuple[Indices, Assessment]]:
         own = {key: value for key, value in vars(self).items() if key != "damping"}
-        return CriticalPlaneAssessment(**own).stand_ins(matters)
+        return CriticalPlaneAssessment(**own).stand_ins(matters, scale)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +94,9 @@ class SweepAssessment(TimedAssessment):
     def can_estimate(self) -> bool:
         return not self.exact
 
-    def stand_ins(self, matters: float) -> Iterable[tuple[Indices, Assessment]]:
+    def stand_ins(
+        self, matters: float, scale: Array | None = None
+    ) -> Iterable[tuple[Indices, Assessment]]:
         load = self.load.map_events(lambda one: one.lumped() if isinstance(one, Sweep) else one)
         return [(np.arange(len(self)), replace(self, load=load))]
 
