@@ -5,10 +5,10 @@ import numpy as np
 from fe_fatigue.mesh.cells import CellBlock
 from fe_fatigue.mesh.shapes import ELEMENTS
 from fe_fatigue.mesh.surface import Surface, is_wall, unit
-from fe_fatigue.tensors import Array, Mask
+from fe_fatigue.tensors import Array, Indices, Mask
 
-_MOST_FACES = 50_000  # that are looked at, evenly spread
-_NEIGHBOURS = 3
+_NEIGHBOURS = 6  # that follow a face along the curve
+_SHIFTS = (0.0, 1 / 3, 2 / 3)  # of the curve, which here and there parts two near faces
 _OPPOSED = -0.95
 # The gap between two faces, over their size. A wall's two sides are a negative gap, however thin.
 _LEAST_GAP, _MOST_GAP = -1e-3, 1e-2
@@ -18,26 +18,36 @@ _TRIED, _ROUGHLY_OPPOSED, _CLOSE = 12, -0.8, 0.1
 
 def touching_node(surface: Surface) -> int | None:
     """A node of a face that has another right in front of it, if there is one."""
-    from scipy.spatial import KDTree
-
     blocks = [block for block in surface.blocks if is_wall(block) and len(block.nodes)]
     if not blocks:
         return None
     parts = zip(*(middles(block, surface.points) for block in blocks), strict=True)
     centres, normals, sizes = map(np.concatenate, parts)
-    own = np.arange(0, len(centres), 1 + len(centres) // _MOST_FACES)[:, None]
-    count = min(_NEIGHBOURS + 1, len(centres))
-    tree = KDTree(centres, balanced_tree=False, compact_nodes=False)
-    apart, other = tree.query(centres[own[:, 0]], list(range(1, count + 1)))
-    gap = ((centres[other] - centres[own]) * normals[own]).sum(axis=2)
-    size = np.minimum(sizes[own], sizes[other])
-    touches = (normals[own] * normals[other]).sum(axis=2) < _OPPOSED
-    touches &= (_LEAST_GAP * size < gap) & (gap < _MOST_GAP * size)
-    touches &= apart < np.maximum(sizes[own], sizes[other])
-    if not touches.any():
-        return None
     first_nodes = np.concatenate([block.nodes[:, 0] for block in blocks])
-    return int(first_nodes[own[touches.any(axis=1).argmax(), 0]])
+    for order in (_along_curve(centres, shift) for shift in _SHIFTS):
+        ordered = normals[order]
+        for step in range(1, _NEIGHBOURS + 1):
+            opposed = np.einsum("ij,ij->i", ordered[:-step], ordered[step:]) < _OPPOSED
+            own, other = order[:-step][opposed], order[step:][opposed]
+            apart, size = centres[other] - centres[own], np.minimum(sizes[own], sizes[other])
+            gap = (apart * normals[own]).sum(axis=1)
+            touches = (_LEAST_GAP * size < gap) & (gap < _MOST_GAP * size)
+            touches &= np.linalg.norm(apart, axis=1) < np.maximum(sizes[own], sizes[other])
+            if touches.any():
+                return int(first_nodes[own[touches].min()])
+    return None
+
+
+def _along_curve(points: Array, shift: float) -> Indices:
+    """Return the points' order along Morton's space-filling curve, which keeps near ones together.
+
+    One touching pair is enough, and SciPy's tree would take a sixth of a short run to import.
+    """
+    low, extent = points.min(axis=0), np.ptp(points, axis=0).max() or 1.0
+    cells = (((points - low) / extent + shift) * 2**19).astype(np.int64)
+    spread = sum((np.arange(1024) >> bit & 1) << 3 * bit for bit in range(10))
+    digits = np.take(spread, cells >> 10) << 30 | np.take(spread, cells & 1023)
+    return np.argsort(digits @ [1, 2, 4], kind="stable")
 
 
 def middles(block: CellBlock, points: Array) -> tuple[Array, Array, Array]:

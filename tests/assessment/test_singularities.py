@@ -3,6 +3,7 @@ import pytest
 from flat_meshes import plate_with_hole, sheet, solved, without
 from jobs import job, tension, write_frames
 from meshes import box
+from scipy.spatial.transform import Rotation
 from support import needs_ccx
 
 import fe_fatigue as ff
@@ -103,6 +104,16 @@ def test_parts_that_touch_are_told_from_parts_apart(tmp_path, divisions):
     assert touching_node(free_surface(stacked(0.05, divisions))) is None
     outcome = ff.run(job(write_frames(tmp_path, mesh, [tension([300])])))
     assert any("without sharing nodes" in sentence for sentence in outcome.warnings)
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("gap", [0, 0.1])
+def test_small_part_on_a_large_one_is_found_at_any_angle(seed, gap):
+    random = np.random.default_rng(seed)
+    mesh, lower = stacked(gap, (3, 2, 2)), 4 * 4 * 3
+    mesh.points[lower:, :2] = 0.4 * mesh.points[lower:, :2] + random.uniform(0, 0.6, 2)
+    mesh.points[:] = Rotation.random(random_state=seed).apply(mesh.points)
+    assert (touching_node(free_surface(mesh)) is None) == (gap > 0)
 
 
 def test_thin_wall_does_not_touch_itself():

@@ -67,8 +67,6 @@ def _effect_of_cuts(
 
 def _in_contact(part: Part, row: int) -> bool:
     """A contact surface is often a part's whole skin, so the other side must be near too."""
-    from scipy.spatial import KDTree
-
     mesh, conditions = part.mesh, part.mesh.conditions
     if not (conditions.contacts or conditions.general_contact):
         return False
@@ -82,7 +80,7 @@ def _in_contact(part: Part, row: int) -> bool:
             if len(other) < 2:  # a rigid surface, whose place is not read
                 return True
             nearest = mesh.points[other[apart[other].argmin()]]
-            spacing = KDTree(mesh.points[other]).query(nearest, min(4, len(other)))[0].max()
+            spacing = np.sort(np.linalg.norm(mesh.points[other] - nearest, axis=1))[:4].max()
             if apart[other].min() <= max(reach, spacing):
                 return True
     return conditions.general_contact and _faces_another(part, row, np.flatnonzero(apart <= reach))
