@@ -66,7 +66,8 @@ def test_changing_the_grid_leaves_the_outcome_alone(outcome):
 
 def test_disc_lies_in_the_critical_plane(outcome):
     normal = np.array([2.0, -1.0, 2.0]) / 3
-    marker = failure_marker(replace(outcome, failure=replace(outcome.failure, normal=normal)))
+    turned = replace(outcome, failure=replace(outcome.failure, normal=normal))
+    marker = pv.wrap(failure_marker(turned))
     spokes = marker.points[1:] - outcome.failure.position
     np.testing.assert_array_equal(marker.points[0], outcome.failure.position)
     np.testing.assert_allclose(spokes @ normal, 0, atol=1e-12)
