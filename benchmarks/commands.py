@@ -81,8 +81,9 @@ def start_up(folder: Path) -> Iterator[Row]:
             "numba, pyvista; pyvista.PolyData()",
         ),
     ):
-        ours = in_python("-m", "fe_fatigue", *arguments, runs=5)[0]
-        theirs = in_python("-c", f"import {imports}", runs=5)[0]
+        # In turn, since the machine's speed drifts.
+        pair = ("-m", "fe_fatigue", *arguments), ("-c", f"import {imports}")
+        ours, theirs = np.min([[in_python(*c, runs=1)[0] for c in pair] for _ in range(8)], axis=0)
         against = f"{theirs:.2f} s, importing {imports.partition(';')[0]}"
         yield Row(work, f"{ours:.2f} s", against, f"{ours / theirs:.1f} of its time")
     demo = "-m", "fe_fatigue", "demo", "-o", folder / "demo"
