@@ -24,10 +24,11 @@ def middle(path: Array) -> Array:
     """
     if path.shape[1] == 2:
         return np.asarray(0.5 * (path[:, 0] + path[:, 1]))
-    mean = path.mean(axis=1)
-    swing = ((path - mean[:, None]) * _LENGTHS).swapaxes(1, 2)
+    swing = np.multiply(path.swapaxes(1, 2), _LENGTHS[:, None], order="C")
+    mean = swing.mean(axis=2)
+    swing -= mean[:, :, None]
     spread = np.nan_to_num(swing @ swing.swapaxes(1, 2), posinf=0, neginf=0)
     axes = np.linalg.eigh(spread)[1]
     along = axes.swapaxes(1, 2) @ swing
     centre = 0.5 * (along.max(axis=2) + along.min(axis=2))
-    return np.asarray(mean + np.einsum("nij,nj->ni", axes, centre) / _LENGTHS)
+    return np.asarray((mean + np.einsum("nij,nj->ni", axes, centre)) / _LENGTHS)
