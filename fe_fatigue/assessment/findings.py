@@ -49,12 +49,7 @@ class Findings:
     results: Results
     critical: Assessment  # at the critical node only
     seams: tuple[SeamResult, ...] = ()  # the welds, in the job's order
-    places: tuple[Place, ...] = ()  # the first hot spots, of welds and parent metal alike
-
-    @property
-    def leading(self) -> tuple[Place, ...]:
-        """The hot spots that the report explains; the failure first."""
-        return self.places
+    leading: tuple[Place, ...] = ()  # the hot spots that the report explains; the failure first
 
     @property
     def material(self) -> Material:
@@ -132,7 +127,7 @@ def gather_findings(
         job,
         results,
         critical,
-        places=tuple(_place(spot, part, zoning, solution) for spot in hot_spots[:MOST_EXPLAINED]),
+        leading=tuple(_place(spot, part, zoning, solution) for spot in hot_spots[:MOST_EXPLAINED]),
     )
 
 

@@ -125,6 +125,10 @@ class Assessment(ABC):
             factors *= self.size.by_event(1.0 if scale is None else scale)
         return factors
 
+    def size_in(self, event: int) -> SizeFactors | None:
+        """Return the size factors of one event."""
+        return self.size.events[event] if isinstance(self.size, EventFactors) else self.size
+
     def true_load(self, scale: Array | None = None) -> Load:
         """Return load × `scale` + residual stress, in MPa. A fixed load is not scaled."""
         load, residual = self.load if scale is None else self.load.factored(scale), self.residual

@@ -11,7 +11,6 @@ from fe_fatigue.cli import options, terminal
 from fe_fatigue.errors import InputError
 
 _SHOWN = 12  # rows of a table; the JSON has all
-_LOAD_TABLES = ("load", "sequence", "event", "vibration")
 
 
 def explain(
@@ -146,7 +145,7 @@ def _steps(walk: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     yield "Weld", walk.get("weld")
     axes = "in the weld's axes" if "weld" in walk else ", ".join(walk["components"])
     yield f"The solver's stress (MPa; {axes})", loads["frames"]
-    yield "Load", {key: loads[key] for key in _LOAD_TABLES if key in loads}
+    yield "Load", {key: table for key, table in loads.items() if key != "frames"}
     yield "Stress under the load (MPa)", some("residual_stress") | extremes("stress")
     divide = f", which divide {walk['factors_divide']}" if "factors_divide" in walk else ""
     sheets = _leading_event(walk)

@@ -13,7 +13,6 @@ from fe_fatigue.explaining.sheet import Sheet
 from fe_fatigue.explaining.support import Site, add_support
 from fe_fatigue.materials.finish import roughness_factor
 from fe_fatigue.materials.groups import GROUPS
-from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.size_effect.settings import SizeEffect
 
 _FACTORS = ("Kn", "Kw", "Ks", "KT")
@@ -24,7 +23,7 @@ def factor_lines(
 ) -> Sheet:
     """Return the lines that end in K, the factor on the strength under this event."""
     sheet, node, zone = Sheet(), zoning.assessment_at(row), part.zones[zoning.number[row]]
-    size = node.size.events[event] if isinstance(node.size, EventFactors) else node.size
+    size = node.size_in(event)
     if size is not None:
         control = control_used(zone.material, part.mesh, settings)
         settings, damaging = settings.model_copy(update={"control": control}), zoning.damaging

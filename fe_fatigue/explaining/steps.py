@@ -20,7 +20,6 @@ from fe_fatigue.methods.vibration.assessment import VibrationAssessment
 from fe_fatigue.methods.vibration.timed.assessment import SweepAssessment
 from fe_fatigue.models.lives import Lives
 from fe_fatigue.models.shear_stress import torsion_of
-from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.tensors import Array
 
 Data = dict[str, Any]
@@ -74,7 +73,7 @@ def factors(zoning: Zoning, row: int, node: Assessment) -> list[Data]:
     surface, heat = zoning.surface_factors[zoning.number[row]], zoning.temperature_factor
     found = []
     for number, total in enumerate(node.event_factors()[0]):
-        size = node.size.events[number] if isinstance(node.size, EventFactors) else node.size
+        size = node.size_in(number)
         support = 1.0 if size is None else size.support[0]
         found.append(
             {

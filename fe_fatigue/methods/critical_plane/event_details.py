@@ -11,7 +11,6 @@ from fe_fatigue.loading import Load
 from fe_fatigue.loading.channels import Channels
 from fe_fatigue.materials import MissingConstant
 from fe_fatigue.models.evaluation.model import Model
-from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.tensors import Array, to_matrix
 
 _STRETCHES = 20  # of a long history; the highest and lowest point of each are drawn
@@ -56,7 +55,7 @@ def channel_damages(
     event, factors = node.load.events[number], node.event_factors()[:, [number]]
     if not (node.gives_life and isinstance(event, Channels) and event.signals.shape[1] > 1):
         return []
-    size = node.size.events[number] if isinstance(node.size, EventFactors) else node.size
+    size = node.size_in(number)
     normals = None if normal is None else normal[None].copy()
 
     def damage(kept: tuple[bool, ...]) -> float:

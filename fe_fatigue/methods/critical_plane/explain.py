@@ -32,7 +32,6 @@ from fe_fatigue.models.lives import Lives
 from fe_fatigue.notes import Notes
 from fe_fatigue.planes.cycle_table import cycle_table
 from fe_fatigue.planes.quantities import OF_SHEAR, OF_STRAIN, SHEAR_STRAIN
-from fe_fatigue.size_effect.by_event import EventFactors
 from fe_fatigue.size_effect.weibull import size_factor
 from fe_fatigue.tensors import Array, plane_axes
 
@@ -58,7 +57,7 @@ def explain_node(node: Node, found: Explanation, safety_factor: float) -> Explan
         if (between := lives.fields[SHARE_BETWEEN_EVENTS][0]) > 0:
             found.events.append(("the cycle between events", 1.0, between))
         if not node.model.on_one_plane:  # the plane is that of the most damaging event
-            size = node.size.events[worst] if isinstance(node.size, EventFactors) else node.size
+            size = node.size_in(worst)
             on_plane, found.event = replace(node, load=load.events[worst], size=size), names[worst]
     found.trace_curve = partial(_curve_if_known, node, lives, safety_factor)
     if node.plane_rule and np.isfinite(lives.normal).all():

@@ -16,7 +16,7 @@ from fe_fatigue.methods.critical_plane.route import recommend_support
 from fe_fatigue.methods.vibration.assessment import Excitation, VibrationAssessment
 from fe_fatigue.methods.vibration.load import RandomDuty, RandomResponse
 from fe_fatigue.methods.vibration.modes import response_basis
-from fe_fatigue.methods.vibration.settings import Preload, Vibration
+from fe_fatigue.methods.vibration.settings import Preload, Profile, Vibration
 from fe_fatigue.methods.vibration.spectra import input_spectra
 from fe_fatigue.methods.vibration.strength import strength_of
 from fe_fatigue.notes import Notes
@@ -108,11 +108,17 @@ def _with_duration(job: Any, notes: Notes) -> Any:
     return job.model_copy(update={"analysis": analysis})
 
 
-def _load(settings: Vibration, results: Results, notes: Notes) -> tuple[Load, list[Excitation]]:
-    profiles = settings.profiles
+def profile_names(profiles: list[Profile]) -> list[str]:
+    """Return each profile's name, or else its number. Refuse two that are alike."""
     names = [profile.name or str(number) for number, profile in enumerate(profiles, 1)]
     if len(set(map(share_field, names))) < len(names):
         raise InputError("vibration has two profiles of the same name. Rename one.")
+    return names
+
+
+def _load(settings: Vibration, results: Results, notes: Notes) -> tuple[Load, list[Excitation]]:
+    profiles = settings.profiles
+    names = profile_names(profiles)
     preload = preload_stress(settings.preload, results, notes) if settings.preload else None
     responses: list[Load] = []
     excitations = []

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fe_fatigue.tensors import Array, Indices, Mask, from_matrix, to_matrix
+from fe_fatigue.tensors import Array, Indices, Mask, rotate
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -30,4 +30,4 @@ class Seam:
     def local(self, nodal: Array, matrix: "csr_array | None" = None) -> Array:
         """Return (rows, 6): the weld's stress, or that of another matrix, in the rows' `axes`."""
         stress = np.asarray((self.stress if matrix is None else matrix) @ nodal)
-        return from_matrix(self.axes @ to_matrix(stress) @ self.axes.swapaxes(1, 2))
+        return rotate(stress, self.axes)

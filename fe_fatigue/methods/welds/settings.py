@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from fe_fatigue.checked import AXES, AnyCase, Checked, Number, Positive, are_numbers, check
 from fe_fatigue.errors import InputError
+from fe_fatigue.methods.welds.codes import DNV_CURVES
 
 WeldMethod = Literal["hot-spot", "nominal", "notch-stress", "structural"]
 # The first three are for a toe on a plate's face (type a), the others on its edge (type b).
@@ -15,7 +16,6 @@ Rule = Literal["linear", "quadratic", "coarse", "edge-fine", "edge-coarse"]
 Environment = Literal["air", "dry-air", "cathodic-protection", "free-corrosion"]
 Point = tuple[float, float, float]
 
-DNV_CLASSES = ("B1", "B2", "C", "C1", "C2", "D", "E", "F", "F1", "F3", "G", "W1", "W2", "W3")
 ASME_LEVELS = ("-3", "-2", "-1", "MEAN", "+1", "+2", "+3")  # standard deviations from the mean
 _ON_A_TOE = ("hot-spot", "structural")
 _METHODS_OF = {
@@ -65,8 +65,8 @@ def _curve(value: Any) -> Any:
     if found := re.fullmatch(r"(IIW|EN) *(?:FAT *)?([1-9]\d{1,2}(?:\.\d+)?)", name):
         return f"{found[1]} {found[2]}"
     if found := re.fullmatch(r"DNV *(\w+)", name):
-        if found[1] not in DNV_CLASSES:
-            raise ValueError(f"the DNV curves are {', '.join(DNV_CLASSES)}")
+        if found[1] not in DNV_CURVES:
+            raise ValueError(f"the DNV curves are {', '.join(DNV_CURVES)}")
         return f"DNV {found[1]}"
     if found := re.fullmatch(r"ASME *(\S*)", name):
         if (level := found[1] or "-3") not in ASME_LEVELS:

@@ -250,7 +250,7 @@ def test_the_other_stresses_are_what_ifs_and_the_curve_is_named(tmp_path):
     # Plane strain, as at a wide clamp: von Mises is √(1 − ν + ν²) of the normal stress.
     material = METAL | {"basis": "design", "torsion_sn_curve": [[n, s / 1.6] for n, s in CURVE]}
     found = ff.run(job(tmp_path, [np.array([1, 0.3, 0, 0, 0, 0])], material=material))
-    place = found.places[0]
+    place = found.leading[0]
     lives = {one.change: one.life for one in what_ifs(place, place.assessment.explain(1.0))}
     assert found.failure.life == pytest.approx(narrow_band_life(50 * 0.79**0.5), rel=1e-4)
     assert lives['vibration.stress = "normal"'] == pytest.approx(narrow_band_life(50), rel=1e-4)

@@ -12,12 +12,11 @@ from fe_fatigue.errors import InputError
 from fe_fatigue.loading import Load
 from fe_fatigue.loading.build import with_strain_source
 from fe_fatigue.loading.channels import Channels
-from fe_fatigue.loading.events import share_field
 from fe_fatigue.loading.frames import Source
 from fe_fatigue.loading.stacks import stacked
 from fe_fatigue.methods import critical_plane
 from fe_fatigue.methods.vibration.modes import response_basis
-from fe_fatigue.methods.vibration.random_job import preload_stress
+from fe_fatigue.methods.vibration.random_job import preload_stress, profile_names
 from fe_fatigue.methods.vibration.settings import Profile, Vibration
 from fe_fatigue.methods.vibration.timed import sweep, transient
 from fe_fatigue.methods.vibration.timed.assessment import (
@@ -67,9 +66,7 @@ def _duty(
     """The profiles in turn, and the seconds that they take."""
     profiles = vibration.profiles
     mean = preload_stress(vibration.preload, results, notes) if vibration.preload else None
-    names = [profile.name or str(number) for number, profile in enumerate(profiles, 1)]
-    if len(set(map(share_field, names))) < len(names):
-        raise InputError("vibration has two profiles of the same name. Rename one.")
+    names = profile_names(profiles)
     loads, counts, durations = [], [], []
     for name, profile in zip(names, profiles, strict=True):
         build = _history if profile.kind == "history" else _sine

@@ -113,7 +113,7 @@ def _listed(
 ) -> tuple[list[HotSpot], tuple[Place, ...]]:
     """The ranked hot spots with their new numbers, and the leading ones with their working."""
     spots, places = [], []
-    in_metal = {place.spot.id: place for place in metal.places} if metal else {}
+    in_metal = {place.spot.id: place for place in metal.leading} if metal else {}
     for rank, (own, number, row) in enumerate(found, 1):
         spot = replace(own, id=rank)
         if number:
